@@ -1,0 +1,219 @@
+//! Semantic proofs: scripts over the symbolic states of two programs.
+
+use crate::{Expr, ExprId, FactProof, Side, TypeId};
+use serde::{Deserialize, Serialize};
+
+index! {
+    /// An entry of [`Simulation::squares`].
+    SquareId
+}
+index! {
+    /// An entry of [`Simulation::predicates`].
+    PredicateId
+}
+index! {
+    /// A location in scope, counting the [`Step::Create`]s on the way to the goal.
+    LocationId
+}
+index! {
+    /// A lemma in scope, counting the [`Step::Lemma`]s on the way to the goal.
+    LemmaId
+}
+
+record! {
+    /// A semantic proof.
+    Simulation {
+        instantiation: Instantiation,
+        /// Whether the proof uses the right side's effect annotations. If it does, neither side
+        /// may pass control to the context alone.
+        effects: bool,
+        exprs: Vec<Expr>,
+        squares: Vec<Square>,
+        predicates: Vec<Predicate>,
+        /// Each step works on the first goal or duty still open.
+        steps: Vec<Step>,
+    }
+}
+
+/// The least kind of world that a proof needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Instantiation {
+    /// Names only.
+    SetsOfLocations,
+    /// Cells too, but none that belongs to an abstract location.
+    FlatStores,
+    /// Abstract locations with state or cells, heap predicates, and abstract cells.
+    HeapPers,
+}
+
+/// A finite world: the type (`name` or a reference type) of each element.
+pub type World = Vec<TypeId>;
+
+/// A pullback square of worlds. It refers to earlier entries of its table only.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Square {
+    Given(Box<Diagram>),
+    Identity(World),
+    Symmetry(SquareId),
+    Composition(SquareId, SquareId),
+}
+
+record! {
+    /// Four worlds and four maps. A map lists the image of each element.
+    Diagram {
+        low_point: World,
+        left: World,
+        right: World,
+        apex: World,
+        low_to_left: Vec<u32>,
+        low_to_right: Vec<u32>,
+        left_to_apex: Vec<u32>,
+        right_to_apex: Vec<u32>,
+    }
+}
+
+/// Something that a goal owns or knows, beyond facts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Resource {
+    /// Sole ownership, on this side, of the cell or name of this type at this address, with this
+    /// content. The content of a name is `()`.
+    Cell(Side, TypeId, ExprId, ExprId),
+    /// Sole ownership of what the heap predicate describes. Its first argument identifies it.
+    Predicate(PredicateId, Vec<ExprId>),
+    /// The left value and the right value are related at this type, for good.
+    Related(TypeId, ExprId, ExprId),
+}
+
+record! {
+    /// A fact, and resources that share no cell.
+    Assertion {
+        fact: ExprId,
+        resources: Vec<Resource>,
+    }
+}
+
+record! {
+    /// The least heap predicate that each of its clauses implies.
+    Predicate {
+        arity: u32,
+        clauses: Vec<Clause>,
+    }
+}
+
+record! {
+    /// One way to satisfy a [`Predicate`].
+    Clause {
+        /// How many existential parameters follow the predicate's.
+        witnesses: u32,
+        body: Assertion,
+    }
+}
+
+record! {
+    /// An abstract location. Its parameters are its ghost state.
+    Location {
+        /// The cells that it owns, and the rely: how they represent the state.
+        footprint: Assertion,
+        /// Of an old state, then a new one: how a whole call may move it, on top of `always`.
+        guarantee: ExprId,
+        /// Of an old state, then a new one: how it may move at all.
+        always: ExprId,
+        /// The states in which neither program can go on to terminate.
+        doom: ExprId,
+    }
+}
+
+record! {
+    /// What is true of a call on one side, or of a call on each.
+    Lemma {
+        kind: LemmaKind,
+        params: u32,
+        requires: Assertion,
+        left: Option<Call>,
+        right: Option<Call>,
+        /// `None` if the calls never return.
+        ensures: Option<Outcome>,
+    }
+}
+
+/// What a lemma's calls may do, and why its recursion is well founded.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum LemmaKind {
+    /// They return, by this lexicographic measure, and touch only what the lemma owns.
+    Summary(Vec<ExprId>),
+    /// They may diverge, two of them only together, and touch only what the lemma owns.
+    Silent,
+    /// The same, but they may open locations, use shared cells and pass control to the context.
+    Passing,
+}
+
+record! {
+    /// A call about to be made, under some frames of its continuation.
+    Call {
+        function: ExprId,
+        argument: ExprId,
+        /// [`Symbol::Frame`](crate::Symbol::Frame)s, the outermost first.
+        frames: Vec<ExprId>,
+    }
+}
+
+record! {
+    /// How a lemma's calls return.
+    Outcome {
+        /// How many existential parameters follow the lemma's.
+        witnesses: u32,
+        /// The result of each call that the lemma has, the left one first.
+        results: Vec<ExprId>,
+        state: Assertion,
+    }
+}
+
+/// One step of a [`Simulation`]. A step leaves, in this order: at most one duty, which only
+/// [`Step::Prove`] discharges; the goals that it starts; and what remains of its own goal.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Step {
+    /// Discharge a duty, or close a goal whose facts are contradictory.
+    Prove(FactProof),
+    /// Run a side through exactly this many calls, then until it would call again or is blocked.
+    Run(Side, u32),
+    /// Split on what blocks this side: a condition (true first), or the constructor of a value.
+    Branch(Side),
+    /// Split on a formula, true first.
+    Split(ExprId),
+    /// Split on the constructor of two values that are related at this type.
+    Cases(TypeId, ExprId, ExprId),
+    /// Write the second value wherever the state has the first, which must equal it.
+    Replace(ExprId, ExprId),
+    /// Learn which of the names and cells in sight are distinct.
+    Apart,
+    /// Extend the world by a square whose left and right worlds are these owned names and cells.
+    /// Those in the low point become shared.
+    Share(SquareId, Vec<ExprId>, Vec<ExprId>),
+    /// Relate two functions at this type. The next pass of control starts the goal that proves it.
+    Relate(TypeId, ExprId, ExprId),
+    /// Create a location, closed, with these witnesses for its state.
+    Create(Box<Location>, Vec<ExprId>),
+    Open(LocationId),
+    /// Close a location with these witnesses for its state.
+    Close(LocationId, Vec<ExprId>),
+    /// Fold this clause, with the predicate's arguments followed by the clause's witnesses.
+    Fold(PredicateId, u32, Vec<ExprId>),
+    /// Split on the clauses of the owned predicate with this first argument.
+    Unfold(PredicateId, ExprId),
+    /// Prove a lemma, with itself as a hypothesis, and bring it into scope.
+    Lemma(Box<Lemma>),
+    /// Use a lemma or hypothesis at these arguments.
+    Use(LemmaId, Vec<ExprId>),
+    /// Match calls of functions related at this type. If a side has diverged, give a stand-in
+    /// function and argument for it.
+    Call(TypeId, Option<(ExprId, ExprId)>),
+    /// Pass over a right-side call that writes nothing and returns.
+    Skip,
+    /// This location is doomed for good, so a side that has diverged may be treated as returning.
+    Doom(LocationId),
+    /// Return, with the witnesses of a lemma's outcome. If a side has diverged, give a stand-in
+    /// result for it.
+    Return(Vec<ExprId>, Option<ExprId>),
+    /// Close a goal in which both sides have diverged.
+    Diverge,
+}
