@@ -1,1 +1,2 @@
 //! The Skolem prover.
+mod solver;
