@@ -1,0 +1,174 @@
+//! The least type and effect of a definition, as text.
+
+use super::constraints::Constraints;
+use super::graph::{Act, Node, Origin};
+use super::regions::RegionVar;
+use super::shapes::{Note, Shape};
+use super::solve::{Solution, solve};
+use super::{Cause, Problem};
+use crate::elaborate::{Tightness, applied, type_variable};
+use skolem_spec::{Program, Type, TypeId};
+use skolem_verify::kernel::library::Library;
+use skolem_verify::kernel::types::{Part, Types, components};
+
+/// The most formers in a type that is printed.
+const MAX_FORMERS: usize = 10_000;
+
+/// `[r1, r2] : T & {effect}` for a closed program whose ordinary type is `ty`.
+///
+/// `'e1`, `'e2` and so on are the effects of the functions that the context supplies. Beside
+/// them, `total` means that the code terminates whenever those functions do.
+pub fn least_type(types: &mut Types, program: &Program, ty: TypeId) -> Result<String, Problem> {
+    let library = Library::default();
+    let mut found = Constraints::new(types, &library, program);
+    let (shape, effect) = found.closed(ty);
+    let mut supplied = Vec::new();
+    supplied_effects(&found, shape, Variance::Out, &mut supplied);
+    for (number, &node) in (1..).zip(&supplied) {
+        let (place, cause) = (None, Cause::Supplied);
+        found
+            .graph
+            .seed(node, Act::Variable(number), Origin { place, cause });
+    }
+    let solution = solve(&mut found.graph);
+    let mut printer = Printer {
+        found,
+        solution,
+        supplied,
+        regions: Vec::new(),
+        formers: 0,
+    };
+    let ty = printer.ty(shape, Tightness::Arrow);
+    let effect = printer.effect(effect).map(|text| format!(" & {text}"));
+    if printer.found.shapes.overflowed() || printer.formers > MAX_FORMERS {
+        return Err(Problem::TooLarge);
+    }
+    let regions: Vec<_> = (1..=printer.regions.len())
+        .map(|n| format!("r{n}"))
+        .collect();
+    let regions = match regions.is_empty() {
+        true => String::new(),
+        false => format!("[{}] ", regions.join(", ")),
+    };
+    Ok(format!("{regions}: {ty}{}", effect.unwrap_or_default()))
+}
+
+/// `{rd r, wr s, total}`
+pub(super) fn effect_text(acts: &[Act], mut region: impl FnMut(RegionVar) -> String) -> String {
+    let word = |act: &Act| match *act {
+        Act::Variable(number) => Some(format!("'e{number}")),
+        Act::On(var, access) => Some(format!("{} {}", access.keyword(), region(var))),
+        Act::New => Some("al".into()),
+        Act::Any | Act::Diverge => None,
+    };
+    let mut words: Vec<_> = acts.iter().filter_map(word).collect();
+    words.extend((!acts.contains(&Act::Diverge)).then(|| "total".into()));
+    format!("{{{}}}", words.join(", "))
+}
+
+/// Which way the values at some part of a type travel between the program and its context.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Variance {
+    Out,
+    In,
+    Both,
+}
+
+fn supplied_effects(found: &Constraints, shape: Shape, way: Variance, out: &mut Vec<Node>) {
+    let Some(former) = found.shapes.former(shape) else {
+        return;
+    };
+    for (index, &part) in former.parts.iter().enumerate() {
+        let inner = match (former.note, index, way) {
+            (Note::Region(_), ..) => Variance::Both,
+            (Note::Effect(_), 0, Variance::Out) => Variance::In,
+            (Note::Effect(_), 0, Variance::In) => Variance::Out,
+            _ => way,
+        };
+        supplied_effects(found, part, inner, out);
+        if let (Note::Effect(node), 0, Variance::In | Variance::Both) = (former.note, index, way) {
+            out.push(node);
+        }
+    }
+}
+
+struct Printer<'a> {
+    found: Constraints<'a>,
+    solution: Solution,
+    supplied: Vec<Node>,
+    /// The classes named so far.
+    regions: Vec<RegionVar>,
+    formers: usize,
+}
+
+impl Printer<'_> {
+    fn region(&mut self, var: RegionVar) -> String {
+        let class = self.found.graph.regions.find(var);
+        if !self.regions.contains(&class) {
+            self.regions.push(class);
+        }
+        let earlier = self.regions.iter().take_while(|&&it| it != class);
+        format!("r{}", earlier.count() + 1)
+    }
+
+    /// `None` for any effect.
+    fn effect(&mut self, node: Node) -> Option<String> {
+        let mut acts = self.solution.effects[node.0 as usize].clone();
+        if acts.contains(&Act::Any) {
+            return None;
+        }
+        acts.sort();
+        // Whether a supplied function terminates is for its own variable to say.
+        acts.extend(self.supplied.contains(&node).then_some(Act::Diverge));
+        Some(effect_text(&acts, |var| self.region(var)))
+    }
+
+    fn ty(&mut self, shape: Shape, place: Tightness) -> String {
+        self.formers += 1;
+        if self.formers > MAX_FORMERS {
+            return String::new();
+        }
+        let (id, parts, note) = match (shape, self.found.shapes.former(shape)) {
+            (_, Some(former)) => (former.like, former.parts.clone(), former.note),
+            (Shape::Bare(id), _) => {
+                let parts = components(&self.found.types.entries()[id.index()]);
+                (id, parts.into_iter().map(Shape::Bare).collect(), Note::None)
+            }
+            (Shape::Annotated(_), None) => return String::new(),
+        };
+        if let Note::Effect(node) = note {
+            let from = self.ty(parts[0], Tightness::Product);
+            let arrow = self
+                .effect(node)
+                .map_or("->".into(), |it| format!("-{it}->"));
+            let to = self.ty(parts[1], Tightness::Arrow);
+            return Tightness::Arrow.at(place, format!("{from} {arrow} {to}"));
+        }
+        let parts = parts.into_iter().map(|it| self.ty(it, Tightness::Argument));
+        let parts: Vec<_> = parts.collect();
+        let name = match &self.found.types.entries()[id.index()] {
+            Type::Param(index) => return type_variable(*index as usize),
+            Type::Tuple(_) if parts.is_empty() => "unit",
+            Type::Tuple(_) | Type::Arrow(..) => {
+                return Tightness::Product.at(place, parts.join(" * "));
+            }
+            Type::Bool => "bool",
+            Type::Int => "int",
+            Type::Name => "name",
+            Type::List(_) => "list",
+            Type::Option(_) => "option",
+            Type::Ref(..) | Type::Abstract(..) => "ref",
+            Type::Variant(id, ..) => &self.found.types.variants[id.index()].name,
+        };
+        let text = applied(name, &parts);
+        let cells = self
+            .found
+            .types
+            .parts(id)
+            .is_ok_and(|it| it.contains(&Part::Cell));
+        match note {
+            Note::Region(var) if cells => format!("{text}[{}]", self.region(var)),
+            _ => text,
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! From text to one surface tree, for both `.sk` and `.bils`.
+
+pub mod ast;
+mod expressions;
+mod items;
+mod lexer;
+mod parser;
+mod patterns;
+mod types;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::Language;
+use parser::Parser;
+pub(crate) use parser::too_deep;
+
+/// The declarations of a `.sk` file.
+pub fn parse_file(text: &str) -> Result<Vec<ast::Item>, Diagnostic> {
+    Parser::new(text, Language::Sk)?.whole(Parser::items)
+}
+
+/// The two programs of a `.bils` file.
+pub fn parse_pair(text: &str) -> Result<ast::Pair, Diagnostic> {
+    Parser::new(text, Language::Bils)?.whole(Parser::pair)
+}
+
+/// One `.sk` expression.
+pub fn parse_expression(text: &str) -> Result<ast::Expr, Diagnostic> {
+    Parser::new(text, Language::Sk)?.whole(Parser::sequence)
+}
