@@ -1,2 +1,3 @@
 //! The Skolem prover.
+mod deadline;
 mod solver;

@@ -2,6 +2,7 @@
 
 use crate::{Expr, ExprId, FactProof, Side, TypeId};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 index! {
     /// An entry of [`Simulation::squares`].
@@ -24,9 +25,9 @@ record! {
     /// A semantic proof.
     Simulation {
         instantiation: Instantiation,
-        /// Whether the proof uses the right side's effect annotations. If it does, neither side
-        /// may pass control to the context alone.
-        effects: bool,
+        /// The sides that, once diverged, may be given stand-ins so that the other goes on alone.
+        /// If there is one, the proof has no use of effect annotations, nor of that side's types.
+        stand_ins: BTreeSet<Side>,
         exprs: Vec<Expr>,
         squares: Vec<Square>,
         predicates: Vec<Predicate>,
@@ -168,7 +169,7 @@ record! {
     }
 }
 
-/// One step of a [`Simulation`]. A step leaves, in this order: at most one duty, which only
+/// One step of a [`Simulation`]. A step leaves, in this order: its duties, which only
 /// [`Step::Prove`] discharges; the goals that it starts; and what remains of its own goal.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Step {
@@ -184,8 +185,8 @@ pub enum Step {
     Cases(TypeId, ExprId, ExprId),
     /// Write the second value wherever the state has the first, which must equal it.
     Replace(ExprId, ExprId),
-    /// Learn which of the names and cells in sight are distinct.
-    Apart,
+    /// Learn which of the names and cells of this type are distinct.
+    Apart(TypeId),
     /// Extend the world by a square whose left and right worlds are these owned names and cells.
     /// Those in the low point become shared.
     Share(SquareId, Vec<ExprId>, Vec<ExprId>),

@@ -4,7 +4,7 @@ use super::meter::{nested, spend};
 use super::polynomial::{Polynomial, bounded};
 use crate::rejection::{Fault, Result, ensure, lookup, violated};
 use dashu_int::IBig;
-use dashu_int::ops::DivEuclid;
+use dashu_int::ops::{BitTest, DivEuclid};
 use foldhash::HashMap;
 use skolem_spec::{Expr, ExprId, Int, Symbol};
 
@@ -438,4 +438,16 @@ impl Values {
         let mut done = HashMap::from_iter([(self.intern(Expr::Index)?, index)]);
         self.replace(body, &mut done, &|scope| scope.index)
     }
+}
+
+/// Roughly the memory that a table takes, in units of work.
+pub fn weight(exprs: &[Expr]) -> usize {
+    let int = |n: &Int| 2 + n.0.bit_len() / 128;
+    let one = |expr: &Expr| match expr {
+        Expr::Sum(constant, terms) => {
+            int(constant) + terms.iter().map(|term| int(&term.0)).sum::<usize>()
+        }
+        other => 4 + children(other).len(),
+    };
+    exprs.iter().map(one).sum()
 }

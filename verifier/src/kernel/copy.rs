@@ -1,0 +1,234 @@
+//! Copying terms under fresh variables, which is the only substitution that the kernel does.
+
+use super::library::{Library, resolve};
+use super::meter::{nested, spend};
+use super::types::{Substitution, Types};
+use super::typing::root;
+use crate::rejection::{Fault, Result, lookup};
+use foldhash::HashMap;
+use skolem_spec::{Atom, Binding, Block, BlockId, Op, Program, Region, Var, VarId};
+
+/// What a copy does with nested blocks and citations.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    Keep,
+    /// Keep them, but number the masked regions afresh from here, so that none is captured.
+    Rename(u32),
+    /// Splice the blocks in, and put each cited term as its statement has it.
+    Source,
+    /// Splice the blocks in, and put each cited term's witness.
+    Witness,
+}
+
+/// Variables that stand for other atoms.
+pub type Aliases = HashMap<VarId, Atom>;
+
+/// What an atom stands for in the end.
+pub fn unalias<'a>(aliases: &'a Aliases, mut atom: &'a Atom) -> Result<&'a Atom> {
+    while let Atom::Var(var) = atom
+        && let Some(next) = aliases.get(var)
+    {
+        spend(1)?;
+        atom = next;
+    }
+    Ok(atom)
+}
+
+/// A well-typed program that is being copied from.
+pub struct Origin<'a> {
+    program: &'a Program,
+    aliases: Option<&'a Aliases>,
+    atoms: Aliases,
+    types: Substitution,
+}
+
+impl<'a> Origin<'a> {
+    pub fn new(program: &'a Program, aliases: Option<&'a Aliases>) -> Self {
+        Self {
+            program,
+            aliases,
+            atoms: Aliases::default(),
+            types: Substitution::default(),
+        }
+    }
+
+    pub fn atom(&self, atom: &Atom) -> Result<Atom> {
+        let atom = self
+            .aliases
+            .map_or(Ok(atom), |aliases| unalias(aliases, atom))?;
+        let atom = match atom {
+            Atom::Var(var) => self.atoms.get(var).unwrap_or(atom),
+            _ => atom,
+        };
+        if let Atom::Int(n) = atom {
+            super::polynomial::bounded(&n.0)?;
+        }
+        spend(2).map(|()| atom.clone())
+    }
+}
+
+/// Makes variables and blocks that are to follow so many existing ones.
+pub struct Copier<'a> {
+    pub types: &'a mut Types,
+    pub library: &'a Library,
+    pub shape: Shape,
+    pub existing: (usize, usize),
+    pub made: Program,
+}
+
+/// A copy of a whole, well-typed program, with its variables in order of appearance. With
+/// [`Shape::Source`] or [`Shape::Witness`] this is the program's canonical form.
+pub fn copy(
+    types: &mut Types,
+    library: &Library,
+    program: &Program,
+    shape: Shape,
+) -> Result<Program> {
+    let mut copier = Copier {
+        types,
+        library,
+        shape,
+        existing: (0, 0),
+        made: Program::default(),
+    };
+    copier.block(&mut Origin::new(program, None), root(program)?)?;
+    Ok(copier.made)
+}
+
+impl Copier<'_> {
+    pub fn block(&mut self, from: &mut Origin, id: BlockId) -> Result<BlockId> {
+        let params = &lookup(&from.program.blocks, id.index(), "block")?.params;
+        let params = params
+            .iter()
+            .map(|&var| self.var(from, var))
+            .collect::<Result<_>>()?;
+        let mut bindings = Vec::new();
+        let result = self.inline(from, id, &[], &mut bindings)?;
+        spend(6)?;
+        self.made.blocks.push(Block {
+            params,
+            bindings,
+            result,
+        });
+        Ok(BlockId(
+            (self.existing.1 + self.made.blocks.len() - 1) as u32,
+        ))
+    }
+
+    /// Appends a block's bindings, with these atoms for its parameters, and gives its result.
+    pub fn inline(
+        &mut self,
+        from: &mut Origin,
+        id: BlockId,
+        args: &[Atom],
+        out: &mut Vec<Binding>,
+    ) -> Result<Atom> {
+        let block = lookup(&from.program.blocks, id.index(), "block")?;
+        from.atoms
+            .extend(block.params.iter().copied().zip(args.iter().cloned()));
+        for binding in &block.bindings {
+            nested(|| self.binding(from, binding, out))?;
+        }
+        from.atom(&block.result)
+    }
+
+    pub fn binding(
+        &mut self,
+        from: &mut Origin,
+        binding: &Binding,
+        out: &mut Vec<Binding>,
+    ) -> Result {
+        let args = binding
+            .args
+            .iter()
+            .map(|arg| from.atom(arg))
+            .collect::<Result<Vec<_>>>()?;
+        let result = match (&binding.op, &binding.blocks[..], self.shape) {
+            (Op::Block(_), &[body], Shape::Source | Shape::Witness) => {
+                self.inline(from, body, &[], out)?
+            }
+            (Op::Cite(citation), _, Shape::Source | Shape::Witness) => {
+                let (entry, mut types) = resolve(self.types, self.library, citation)?;
+                types
+                    .regions
+                    .values_mut()
+                    .for_each(|region| *region = from.types.region(*region));
+                let term = lookup(&entry.sides, citation.side as usize, "side")?;
+                let program = if self.shape == Shape::Source {
+                    &term.source
+                } else {
+                    &term.witness
+                };
+                self.inline(
+                    &mut Origin {
+                        types,
+                        ..Origin::new(program, None)
+                    },
+                    root(program)?,
+                    &args,
+                    out,
+                )?
+            }
+            _ => {
+                let var = self.var(from, binding.var)?;
+                let op = self.op(from, binding.op.clone())?;
+                let blocks = binding
+                    .blocks
+                    .iter()
+                    .map(|&block| self.block(from, block))
+                    .collect::<Result<_>>()?;
+                out.push(Binding {
+                    var,
+                    op,
+                    args,
+                    blocks,
+                });
+                return Ok(());
+            }
+        };
+        from.atoms.insert(binding.var, result);
+        Ok(())
+    }
+
+    fn op(&mut self, from: &mut Origin, mut op: Op) -> Result<Op> {
+        match &mut op {
+            Op::Block(locals) => {
+                for local in locals {
+                    spend(2)?;
+                    if let Shape::Rename(next) = &mut self.shape {
+                        let fresh = from.types.regions.entry(Region::Local(*local));
+                        if let Region::Local(fresh) = fresh.or_insert(Region::Local(*next)) {
+                            *local = *fresh;
+                        }
+                        *next = next
+                            .checked_add(1)
+                            .ok_or(Fault::Dangling("local region", *next as usize))?;
+                    }
+                }
+            }
+            Op::Cite(citation) => {
+                spend(16 + citation.regions.len())?;
+                citation
+                    .regions
+                    .iter_mut()
+                    .for_each(|region| *region = from.types.region(*region));
+            }
+            Op::Ghost(exprs) => spend(super::values::weight(exprs))?,
+            _ => {}
+        }
+        Ok(op)
+    }
+
+    fn var(&mut self, from: &mut Origin, var: VarId) -> Result<VarId> {
+        let Var { ty, name } = lookup(&from.program.vars, var.index(), "variable")?;
+        spend(10 + name.len() / 16)?;
+        let ty = self.types.substitute(*ty, &mut from.types)?;
+        let fresh = VarId((self.existing.0 + self.made.vars.len()) as u32);
+        self.made.vars.push(Var {
+            ty,
+            name: name.clone(),
+        });
+        from.atoms.insert(var, Atom::Var(fresh));
+        Ok(fresh)
+    }
+}

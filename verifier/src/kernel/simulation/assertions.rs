@@ -1,0 +1,194 @@
+//! Assertions, which a goal gains or gives up, and the heap predicates defined by them.
+
+use super::Session;
+use super::goal::{Cell, Goal};
+use crate::kernel::meter::spend;
+use crate::kernel::values::Value;
+use crate::rejection::{Result, ensure, lookup, same, violated};
+use skolem_spec::{Assertion, ExprId, Instantiation, PredicateId, Resource, Side};
+
+/// How to read the expressions of a declaration: the unknowns that there were when it was made,
+/// and the values of its parameters.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub unknowns: u32,
+    pub args: &'a [Value],
+}
+
+impl Session<'_> {
+    pub fn value(&mut self, id: ExprId, reading: Reading) -> Result<Value> {
+        let template = self
+            .values
+            .expr(id, reading.unknowns, reading.args.len() as u32)?;
+        self.values.instantiate(template, reading.args)
+    }
+
+    pub fn values(&mut self, ids: &[ExprId], reading: Reading) -> Result<Vec<Value>> {
+        ids.iter().map(|&id| self.value(id, reading)).collect()
+    }
+
+    /// Gains an assertion.
+    pub(super) fn produce(
+        &mut self,
+        goal: &mut Goal,
+        assertion: &Assertion,
+        reading: Reading,
+    ) -> Result {
+        let mut facts = vec![self.value(assertion.fact, reading)?];
+        for resource in &assertion.resources {
+            match resource {
+                &Resource::Cell(side, ty, address, content) => {
+                    let (address, content) =
+                        (self.value(address, reading)?, self.value(content, reading)?);
+                    let twice = goal.heaps[side as usize]
+                        .insert(address, Cell { ty, content })
+                        .is_some();
+                    facts.push(Value::from(!twice));
+                    let epoch = self
+                        .region(ty)?
+                        .and_then(|region| goal.store.regions.get(&region));
+                    if let (Side::Right, Some(&known)) =
+                        (side, epoch.and_then(|epoch| epoch.contents.get(&address)))
+                    {
+                        facts.push(self.values.equal(content, known)?);
+                    }
+                }
+                Resource::Predicate(id, args) => {
+                    goal.predicates.push((*id, self.values(args, reading)?))
+                }
+                &Resource::Related(ty, left, right) => {
+                    let values = [self.value(left, reading)?, self.value(right, reading)?];
+                    if self.types.is_plain(ty)? {
+                        facts.push(self.values.equal(values[0], values[1])?);
+                    } else if self.position(goal, ty, values)?.is_none() {
+                        goal.related.push(self.pair(ty, values)?);
+                    }
+                }
+            }
+            spend(4)?;
+        }
+        let facts = self.values.and(facts)?;
+        self.assume(goal, facts)
+    }
+
+    /// Gives an assertion up: takes what it owns from the goal, and demands the rest.
+    pub(super) fn consume(
+        &mut self,
+        goal: &mut Goal,
+        assertion: &Assertion,
+        reading: Reading,
+        what: &'static str,
+    ) -> Result {
+        let mut facts = vec![self.value(assertion.fact, reading)?];
+        for resource in &assertion.resources {
+            facts.push(match resource {
+                &Resource::Cell(side, ty, address, content) => {
+                    let (address, content) =
+                        (self.value(address, reading)?, self.value(content, reading)?);
+                    let cell = goal.heaps[side as usize].remove(&address);
+                    let cell =
+                        cell.ok_or_else(|| violated("a cell of the footprint is not owned"))?;
+                    same("type of a cell of the footprint", ty, cell.ty)?;
+                    if let (Side::Right, Some(region)) = (side, self.region(ty)?) {
+                        goal.store
+                            .regions
+                            .entry(region)
+                            .or_default()
+                            .contents
+                            .insert(address, cell.content);
+                    }
+                    self.values.equal(cell.content, content)?
+                }
+                Resource::Predicate(id, args) => {
+                    let args = self.values(args, reading)?;
+                    let owned = take_predicate(goal, *id, args.first())?;
+                    self.values.all_equal(&owned, &args)?
+                }
+                &Resource::Related(ty, left, right) => {
+                    let values = [self.value(left, reading)?, self.value(right, reading)?];
+                    self.relation(goal, ty, values)?
+                }
+            });
+        }
+        let facts = self.values.and(facts)?;
+        self.require(goal, facts, what)
+    }
+
+    /// The body of a clause  ⊢  the predicate
+    pub(super) fn fold(
+        &mut self,
+        goal: &mut Goal,
+        id: PredicateId,
+        clause: u32,
+        mut args: Vec<Value>,
+    ) -> Result {
+        self.need(Instantiation::HeapPers)?;
+        let predicate = lookup(&self.predicates, id.index(), "predicate")?.clone();
+        let clause = lookup(&predicate.clauses, clause as usize, "clause")?;
+        same(
+            "arguments and witnesses",
+            predicate.arity as usize + clause.witnesses as usize,
+            args.len(),
+        )?;
+        self.consume(
+            goal,
+            &clause.body,
+            Reading {
+                unknowns: 0,
+                args: &args,
+            },
+            "the clause holds",
+        )?;
+        args.truncate(predicate.arity as usize);
+        goal.predicates.push((id, args));
+        Ok(())
+    }
+
+    /// The predicate  ⊢  the body of one of its clauses
+    pub(super) fn unfold(
+        &mut self,
+        mut goal: Goal,
+        id: PredicateId,
+        first: Value,
+    ) -> Result<Vec<Goal>> {
+        self.need(Instantiation::HeapPers)?;
+        let predicate = lookup(&self.predicates, id.index(), "predicate")?.clone();
+        let owned = take_predicate(&mut goal, id, Some(&first))?;
+        ensure(
+            owned.len() == predicate.arity as usize,
+            "a predicate has the wrong number of arguments",
+        )?;
+        let mut cases = Vec::new();
+        for clause in &predicate.clauses {
+            let mut case = goal.fork()?;
+            spend(owned.len())?;
+            let args = [
+                &owned[..],
+                &case
+                    .facts
+                    .fresh_list(&mut self.values, clause.witnesses as usize)?,
+            ]
+            .concat();
+            self.produce(
+                &mut case,
+                &clause.body,
+                Reading {
+                    unknowns: 0,
+                    args: &args,
+                },
+            )?;
+            cases.push(case);
+        }
+        Ok(cases)
+    }
+}
+
+fn take_predicate(goal: &mut Goal, id: PredicateId, first: Option<&Value>) -> Result<Vec<Value>> {
+    spend(1 + goal.predicates.len())?;
+    let position = goal
+        .predicates
+        .iter()
+        .position(|(owned, args)| *owned == id && args.first() == first);
+    let position = position.ok_or_else(|| violated("a heap predicate is not owned"))?;
+    Ok(goal.predicates.remove(position).1)
+}

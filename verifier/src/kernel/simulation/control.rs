@@ -1,0 +1,269 @@
+//! Passes of control between the programs and the context: calls, returns and related functions.
+
+use super::Session;
+use super::goal::{Control, Exit, Goal, Thread};
+use super::lemmas::Power;
+use super::locations::Since;
+use crate::kernel::meter::spend;
+use crate::kernel::types::allows;
+use crate::kernel::values::Value;
+use crate::rejection::{Result, ensure, violated};
+use skolem_spec::{Action, Effect, Side, Symbol, Type, TypeId};
+
+impl Thread {
+    pub(super) fn result(&self) -> Result<Value> {
+        match self.control {
+            Control::Value(value) if self.stack.is_empty() => Ok(value),
+            _ => Err(violated("a side has not returned")),
+        }
+    }
+}
+
+/// What the annotations tell of a right-side call whose argument and result are plain.
+pub struct Skolem {
+    pub result: Value,
+    pub returns: Value,
+    pub result_type: TypeId,
+}
+
+impl Session<'_> {
+    pub fn arrow(&self, ty: TypeId) -> Result<(TypeId, &Effect, TypeId)> {
+        match self.types.get(ty)? {
+            Type::Arrow(from, effect, to) => Ok((*from, effect, *to)),
+            _ => Err(violated("this is not the type of a function")),
+        }
+    }
+
+    /// Relates two functions. Nobody can call them until control passes, so their goal waits till
+    /// then and sees the locations made meanwhile.
+    pub(super) fn relate(&mut self, goal: &mut Goal, ty: TypeId, functions: [Value; 2]) -> Result {
+        self.arrow(ty)?;
+        goal.unproved.push(goal.related.len());
+        goal.related.push(self.pair(ty, functions)?);
+        Ok(())
+    }
+
+    /// Hands control over. Returns a goal for each pair of functions related since the last time.
+    pub(super) fn pass(&mut self, goal: &mut Goal) -> Result<Vec<Goal>> {
+        spend(goal.locations.len())?;
+        for instance in &mut goal.locations {
+            ensure(!instance.open, "control passes while a location is open")?;
+            instance.since = instance.since.max(Since::Calls);
+        }
+        if !goal.threads.iter().any(Thread::has_diverged) {
+            self.stores_agree(goal)?;
+        }
+        std::mem::take(&mut goal.unproved)
+            .into_iter()
+            .map(|pair| self.function_goal(goal, pair))
+            .collect()
+    }
+
+    /// Related functions take related arguments to related results, at any later time.
+    fn function_goal(&mut self, goal: &Goal, position: usize) -> Result<Goal> {
+        let pair = goal.related[position];
+        let (from, _, to) = self.arrow(pair.ty)?;
+        let mut body = Goal {
+            older: position,
+            ..goal.later(Exit::Related(to))?
+        };
+        let arguments = self.introduce(&mut body, from)?;
+        for side in Side::BOTH {
+            let function = pair.values[side as usize];
+            if self.stand_ins.contains(&side)
+                && matches!(
+                    self.values.as_constructor(function),
+                    Some((Symbol::Absent, _))
+                )
+            {
+                body.excused = true;
+            } else {
+                body.threads[side as usize] = Thread::calling(function, arguments[side as usize]);
+            }
+        }
+        Ok(body)
+    }
+
+    /// The controls of both sides, with a stand-in for a side that has diverged.
+    fn controls(&self, goal: &Goal, stand_in: Option<Control>) -> Result<[Control; 2]> {
+        let mut controls = goal.threads.each_ref().map(|thread| thread.control);
+        if let Some(stand_in) = stand_in {
+            let side = Side::BOTH
+                .into_iter()
+                .find(|&side| controls[side as usize] == Control::Diverged);
+            let side = side.filter(|side| self.stand_ins.contains(side));
+            controls[side.ok_or_else(|| violated("no side may have a stand-in here"))? as usize] =
+                stand_in;
+        }
+        Ok(controls)
+    }
+
+    /// Both sides call related functions on related arguments, and go on with related results.
+    pub(super) fn call(
+        &mut self,
+        goal: &mut Goal,
+        ty: TypeId,
+        stand_in: Option<Control>,
+    ) -> Result<Vec<Goal>> {
+        let [
+            Control::Call {
+                function: f,
+                argument: x,
+                ..
+            },
+            Control::Call {
+                function: g,
+                argument: y,
+                ..
+            },
+        ] = self.controls(goal, stand_in)?
+        else {
+            return Err(violated("the sides do not both stand at a call"));
+        };
+        let position = self
+            .position(goal, ty, [f, g])?
+            .ok_or_else(|| violated("the functions called are not related"))?;
+        // Otherwise `f` would be related to `g` because `f` is related to `g`.
+        ensure(
+            position < goal.older || goal.has_progressed(),
+            "a hypothesis is used before both sides have stepped",
+        )?;
+        let (from, _, to) = self.arrow(ty)?;
+        let related = self.relation(goal, from, [x, y])?;
+        self.require(goal, related, "the arguments are related")?;
+        let started = self.pass(goal)?;
+        let skolem = self.skolem(goal)?;
+        goal.store.disturb(&self.effect(goal)?)?;
+        let results = self.introduce(goal, to)?;
+        if let Some(skolem) = skolem {
+            let known = vec![
+                self.values.equal(results[1], skolem.result)?,
+                skolem.returns,
+            ];
+            let known = self.values.and(known)?;
+            self.assume(goal, known)?;
+        }
+        for (thread, result) in goal
+            .threads
+            .iter_mut()
+            .zip(results)
+            .filter(|(thread, _)| !thread.has_diverged())
+        {
+            (thread.control, thread.stepped) = (Control::Value(result), true);
+        }
+        Ok(started)
+    }
+
+    /// The effect of the call at which the right side stands, as far as the proof may know it.
+    pub fn effect(&self, goal: &Goal) -> Result<Effect> {
+        match goal.threads[1].control {
+            Control::Call { ty: Some(ty), .. } if self.effects => {
+                let effect = self.arrow(ty)?.1;
+                spend(2 * effect.len()).map(|()| effect.clone())
+            }
+            _ => Ok([Action::Any].into()),
+        }
+    }
+
+    /// The Skolem functions of that call, if it has them.
+    pub fn skolem(&mut self, goal: &mut Goal) -> Result<Option<Skolem>> {
+        let effect = self.effect(goal)?;
+        let Control::Call {
+            function,
+            argument,
+            ty: Some(ty),
+        } = goal.threads[1].control
+        else {
+            return Ok(None);
+        };
+        let (from, _, result_type) = self.arrow(ty)?;
+        if effect.contains(&Action::Any)
+            || !self.types.is_plain(from)?
+            || !self.types.is_plain(result_type)?
+        {
+            return Ok(None);
+        }
+        let mut inputs = vec![function, argument];
+        for action in effect {
+            if let Action::Read(region) = action {
+                let state = &mut goal.store.regions.entry(region).or_default().state;
+                inputs.push(
+                    *state.insert(state.map_or_else(|| goal.facts.fresh(&mut self.values), Ok)?),
+                );
+            }
+        }
+        let returns = self.values.apply(Symbol::Returns, inputs.clone())?;
+        let (result, returns) = (
+            self.values.apply(Symbol::Result, inputs)?,
+            self.values.truth(returns)?,
+        );
+        Ok(Some(Skolem {
+            result,
+            returns,
+            result_type,
+        }))
+    }
+
+    /// The right side passes over a call that returns and leaves its heap as it was.
+    pub(super) fn skip(&mut self, goal: &mut Goal) -> Result {
+        let skolem = self.skolem(goal)?;
+        let skolem = skolem.ok_or_else(|| {
+            violated("the right side does not stand at a call with a known effect on plain data")
+        })?;
+        let effect = self.effect(goal)?;
+        ensure(
+            !effect
+                .iter()
+                .any(|action| matches!(action, Action::Write(_))),
+            "a call that writes is not matched",
+        )?;
+        if allows(&effect, Action::Diverge) {
+            self.require(goal, skolem.returns, "the call returns")?;
+        }
+        let result = self.unknown(&mut goal.facts, skolem.result_type)?;
+        let known = vec![self.values.equal(result, skolem.result)?, skolem.returns];
+        let known = self.values.and(known)?;
+        (goal.threads[1].control, goal.threads[1].stepped) = (Control::Value(result), true);
+        self.assume(goal, known)
+    }
+
+    /// Closes a goal whose sides have returned as its exit demands.
+    pub(super) fn finish(
+        &mut self,
+        mut goal: Goal,
+        witnesses: &[Value],
+        stand_in: Option<Value>,
+    ) -> Result<Vec<Goal>> {
+        match goal.exit.clone() {
+            Exit::Never => return Err(violated("a program returns that is said to diverge")),
+            Exit::Lemma(lemma, args) => {
+                ensure(stand_in.is_none(), "a lemma's result has a stand-in")?;
+                self.ensures(&mut goal, &lemma, &args, witnesses)?;
+            }
+            Exit::Related(ty) => {
+                ensure(witnesses.is_empty(), "a function's return has witnesses")?;
+                ensure(
+                    stand_in.is_none() || goal.excused,
+                    "one side returns and the other has diverged",
+                )?;
+                let returned = goal
+                    .threads
+                    .iter()
+                    .all(|thread| thread.has_diverged() || thread.result().is_ok());
+                let (true, [Control::Value(left), Control::Value(right)]) = (
+                    returned,
+                    self.controls(&goal, stand_in.map(Control::Value))?,
+                ) else {
+                    return Err(violated("a side has not returned"));
+                };
+                let related = self.relation(&goal, ty, [left, right])?;
+                self.require(&goal, related, "the results are related")?;
+            }
+        }
+        if goal.power < Power::Passing {
+            return Ok(Vec::new());
+        }
+        self.guarantees(&mut goal)?;
+        self.pass(&mut goal)
+    }
+}

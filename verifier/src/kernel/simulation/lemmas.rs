@@ -1,0 +1,272 @@
+//! Recursion: lemmas about calls, each proved with itself as a hypothesis.
+
+use super::Session;
+use super::assertions::Reading;
+use super::goal::{Control, Exit, Frame, Goal, Thread};
+use crate::kernel::values::Value;
+use crate::rejection::{Result, ensure, lookup, same, violated};
+use skolem_spec::{Action, Call, Lemma, LemmaId, LemmaKind, Side, Symbol};
+use std::rc::Rc;
+
+/// What a goal may do: that of a lemma of each kind. A function's goal may do everything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Power {
+    Summary,
+    Silent,
+    Passing,
+}
+
+/// A lemma in scope.
+#[derive(Clone)]
+pub struct Hypothesis {
+    pub lemma: Rc<Lemma>,
+    /// The unknowns that there were at its declaration.
+    pub unknowns: u32,
+    /// Inside the lemma's own proof: its measure, if it has one, at the start of that proof.
+    pub inductive: Option<Rc<[Value]>>,
+}
+
+impl Hypothesis {
+    pub(super) fn reading<'a>(&self, args: &'a [Value]) -> Reading<'a> {
+        Reading {
+            unknowns: self.unknowns,
+            args,
+        }
+    }
+
+    /// The calls that the lemma is about.
+    pub fn calls(&self) -> impl Iterator<Item = (Side, &Call)> {
+        let calls = Side::BOTH
+            .into_iter()
+            .zip([&self.lemma.left, &self.lemma.right]);
+        calls.filter_map(|(side, call)| Some((side, call.as_ref()?)))
+    }
+
+    fn kind(&self) -> (Power, &[skolem_spec::ExprId]) {
+        match &self.lemma.kind {
+            LemmaKind::Summary(measure) => (Power::Summary, measure),
+            LemmaKind::Silent => (Power::Silent, &[]),
+            LemmaKind::Passing => (Power::Passing, &[]),
+        }
+    }
+}
+
+impl Session<'_> {
+    /// A frame as a value.
+    pub fn reify(&mut self, frame: &Frame) -> Result<Value> {
+        self.values.apply(
+            Symbol::Frame(frame.block, frame.position),
+            frame.slots.to_vec(),
+        )
+    }
+
+    fn frame(&self, side: Side, value: Value) -> Result<Frame> {
+        let code = &self.code[side as usize];
+        if let Some((Symbol::Frame(block, position), slots)) = self.values.as_constructor(value)
+            && code
+                .blocks
+                .get(&block)
+                .is_some_and(|body| code.functions[&body.function].slots.len() == slots.len())
+        {
+            crate::kernel::meter::spend(slots.len())?;
+            return Ok(Frame {
+                block,
+                position,
+                slots: Rc::new(slots.to_vec()),
+            });
+        }
+        Err(violated("this is not a frame of the program"))
+    }
+
+    /// Brings a lemma into scope, and gives the goal that proves it: for any arguments, at any
+    /// later time, with only what it requires.
+    pub(super) fn lemma(&mut self, goal: &mut Goal, lemma: &Lemma) -> Result<Goal> {
+        let proved = Hypothesis {
+            lemma: Rc::new(lemma.clone()),
+            unknowns: goal.facts.unknowns,
+            inductive: None,
+        };
+        ensure(proved.calls().count() > 0, "a lemma is about no call")?;
+        let mut proof = goal.later(Exit::Never)?;
+        let args = proof
+            .facts
+            .fresh_list(&mut self.values, lemma.params as usize)?;
+        let (reading, (power, measure)) = (proved.reading(&args), proved.kind());
+        self.produce(&mut proof, &lemma.requires, reading)?;
+        for (side, call) in proved.calls() {
+            let mut thread = Thread::calling(
+                self.value(call.function, reading)?,
+                self.value(call.argument, reading)?,
+            );
+            for frame in self.values(&call.frames, reading)? {
+                thread.stack.push(self.frame(side, frame)?);
+            }
+            proof.threads[side as usize] = thread;
+        }
+        let inductive = Some(self.values(measure, reading)?.into());
+        proof.lemmas.push(Hypothesis {
+            inductive,
+            ..proved.clone()
+        });
+        // Using a lemma that passes control takes progress, so its first call may be matched.
+        (proof.power, proof.older) = (power, usize::MAX);
+        proof.exit = Exit::Lemma(proved.clone(), args);
+        goal.lemmas.push(proved);
+        Ok(proof)
+    }
+
+    /// Replaces calls by what a lemma says of them. Returns the goals that this starts.
+    pub(super) fn use_lemma(
+        &mut self,
+        goal: &mut Goal,
+        id: LemmaId,
+        mut args: Vec<Value>,
+    ) -> Result<Vec<Goal>> {
+        let hypothesis = lookup(&goal.lemmas, id.index(), "lemma")?.clone();
+        let (lemma, reading) = (&hypothesis.lemma, hypothesis.reading(&args));
+        same("arguments of the lemma", lemma.params as usize, args.len())?;
+        self.well_founded(goal, &hypothesis, reading)?;
+        for (side, call) in hypothesis.calls() {
+            self.take_call(goal, side, call, reading)?;
+        }
+        self.consume(
+            goal,
+            &lemma.requires,
+            reading,
+            "the lemma's requirement holds",
+        )?;
+        let started = if hypothesis.kind().0 == Power::Passing {
+            let started = self.pass(goal)?;
+            goal.store
+                .disturb(&[Action::Any].into())
+                .map(|()| started)?
+        } else {
+            goal.store.regions.clear();
+            Vec::new()
+        };
+        let mut results = vec![Control::Diverged; 2];
+        if let Some(outcome) = &lemma.ensures {
+            args.extend(
+                goal.facts
+                    .fresh_list(&mut self.values, outcome.witnesses as usize)?,
+            );
+            self.produce(goal, &outcome.state, hypothesis.reading(&args))?;
+            same(
+                "results of the lemma",
+                hypothesis.calls().count(),
+                outcome.results.len(),
+            )?;
+            results = self
+                .values(&outcome.results, hypothesis.reading(&args))?
+                .into_iter()
+                .map(Control::Value)
+                .collect();
+        }
+        for ((side, _), result) in hypothesis.calls().zip(results) {
+            let thread = &mut goal.threads[side as usize];
+            (thread.control, thread.stepped) = (result, true);
+        }
+        Ok(started)
+    }
+
+    /// The conditions under which using a lemma is not circular, and loses no divergence.
+    fn well_founded(&mut self, goal: &Goal, hypothesis: &Hypothesis, reading: Reading) -> Result {
+        let (power, measure) = hypothesis.kind();
+        ensure(power <= goal.power, "the lemma may do more than this goal")?;
+        if power > Power::Summary {
+            let guarded = hypothesis.inductive.is_some() || power == Power::Passing;
+            ensure(
+                !guarded || goal.has_progressed(),
+                "a hypothesis is used before both sides have stepped",
+            )?;
+            // One call that may or may not return would leave the other side out of step.
+            let alone = hypothesis.calls().count() == 1 && hypothesis.lemma.ensures.is_some();
+            let other_diverged = goal.threads.iter().any(Thread::has_diverged);
+            ensure(
+                !alone || other_diverged,
+                "a lemma without a measure is used on one side only",
+            )
+        } else if let Some(before) = &hypothesis.inductive {
+            let mut smaller = Value::FALSE;
+            for (now, &before) in self
+                .values(measure, reading)?
+                .into_iter()
+                .zip(before.iter())
+                .rev()
+            {
+                let values = &mut self.values;
+                let drops = vec![
+                    values.at_most(Value::FALSE, now)?,
+                    values.less(now, before)?,
+                ];
+                let stays = vec![values.equal(now, before)?, smaller];
+                let (drops, stays) = (values.and(drops)?, values.and(stays)?);
+                smaller = values.or(drops, stays)?;
+            }
+            self.require(goal, smaller, "the measure decreases and is not negative")
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Demands that a side stands at a lemma's call, and pops the frames that the lemma covers.
+    fn take_call(&mut self, goal: &mut Goal, side: Side, call: &Call, reading: Reading) -> Result {
+        let thread = &mut goal.threads[side as usize];
+        let (
+            Control::Call {
+                function, argument, ..
+            },
+            Some(rest),
+        ) = (
+            thread.control,
+            thread.stack.len().checked_sub(call.frames.len()),
+        )
+        else {
+            return Err(violated("a side does not stand at the lemma's call"));
+        };
+        let mut found = vec![function, argument];
+        for frame in thread.stack.split_off(rest) {
+            found.push(self.reify(&frame)?);
+        }
+        let expected = self.values(
+            &[&[call.function, call.argument], &call.frames[..]].concat(),
+            reading,
+        )?;
+        let equal = self.values.all_equal(&found, &expected)?;
+        self.require(goal, equal, "the call is the lemma's")
+    }
+
+    /// Demands a lemma's outcome of the results of its own calls.
+    pub(super) fn ensures(
+        &mut self,
+        goal: &mut Goal,
+        lemma: &Hypothesis,
+        args: &[Value],
+        witnesses: &[Value],
+    ) -> Result {
+        let outcome = lemma
+            .lemma
+            .ensures
+            .as_ref()
+            .ok_or_else(|| violated("a call returns that the lemma says never does"))?;
+        same(
+            "witnesses of the outcome",
+            outcome.witnesses as usize,
+            witnesses.len(),
+        )?;
+        let args = [args, witnesses].concat();
+        let found = lemma
+            .calls()
+            .map(|(side, _)| goal.threads[side as usize].result())
+            .collect::<Result<Vec<_>>>()?;
+        let expected = self.values(&outcome.results, lemma.reading(&args))?;
+        let equal = self.values.all_equal(&found, &expected)?;
+        self.require(goal, equal, "the results are the lemma's")?;
+        self.consume(
+            goal,
+            &outcome.state,
+            lemma.reading(&args),
+            "the lemma's outcome holds",
+        )
+    }
+}

@@ -1,0 +1,224 @@
+//! Abstract locations. Each is in scope from its creation on, so two in scope are never one.
+
+use super::Session;
+use super::assertions::Reading;
+use super::goal::Goal;
+use crate::kernel::meter::spend;
+use crate::kernel::values::Value;
+use crate::rejection::{Result, ensure, lookup, same};
+use skolem_spec::{Instantiation, Location, LocationId, Resource, Type};
+use std::rc::Rc;
+
+/// A location as one goal sees it.
+#[derive(Clone)]
+pub struct Instance {
+    pub location: Rc<Location>,
+    /// The unknowns that there were at its creation.
+    pub unknowns: u32,
+    /// The latest state that is known.
+    pub state: Rc<[Value]>,
+    pub since: Since,
+    pub entry: Entry,
+    pub open: bool,
+}
+
+/// What may have happened to a location since its latest known state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Since {
+    Nothing,
+    /// Whole calls, which keep the guarantee.
+    Calls,
+    /// Anything that `always` allows.
+    Anything,
+}
+
+/// What the guarantee is measured from when the goal returns.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Entry {
+    Untouched,
+    /// The goal made the location, so nobody is owed the guarantee.
+    Created,
+    /// The state at the first opening. Before it came whole calls only.
+    Opened(Rc<[Value]>),
+}
+
+impl Instance {
+    pub(super) fn later(&self) -> Self {
+        Self {
+            since: Since::Anything,
+            entry: Entry::Untouched,
+            open: false,
+            ..self.clone()
+        }
+    }
+
+    fn reading<'a>(&self, args: &'a [Value]) -> Reading<'a> {
+        Reading {
+            unknowns: self.unknowns,
+            args,
+        }
+    }
+}
+
+impl Session<'_> {
+    /// The formula that a location may move from one state to another in this way.
+    pub fn moves(
+        &mut self,
+        instance: &Instance,
+        how: Since,
+        old: &[Value],
+        new: &[Value],
+    ) -> Result<Value> {
+        spend(old.len())?;
+        let states = [old, new].concat();
+        let Location {
+            always, guarantee, ..
+        } = *instance.location;
+        let relations = if how == Since::Anything {
+            &[always][..]
+        } else {
+            &[always, guarantee]
+        };
+        self.values(relations, instance.reading(&states))
+            .and_then(|both| self.values.and(both))
+    }
+
+    /// Demands that `always` is a preorder, and so is the guarantee within it; then the footprint.
+    pub(super) fn create(
+        &mut self,
+        goal: &mut Goal,
+        location: &Location,
+        state: Vec<Value>,
+    ) -> Result {
+        let is_name = |resource: &Resource| matches!(resource, Resource::Cell(_, ty, ..) if self.types.get(*ty) == Ok(&Type::Name));
+        if !state.is_empty() || !location.footprint.resources.iter().all(is_name) {
+            self.need(Instantiation::HeapPers)?;
+        }
+        let instance = Instance {
+            location: Rc::new(location.clone()),
+            unknowns: goal.facts.unknowns,
+            state: state.into(),
+            since: Since::Nothing,
+            entry: Entry::Created,
+            open: false,
+        };
+        let mut any_state = || {
+            goal.facts
+                .fresh_list(&mut self.values, instance.state.len())
+        };
+        let (a, b, c) = (any_state()?, any_state()?, any_state()?);
+        for (how, what) in [
+            (Since::Anything, "`always` is a preorder"),
+            (Since::Calls, "the guarantee is a preorder"),
+        ] {
+            let steps = vec![
+                self.moves(&instance, how, &a, &b)?,
+                self.moves(&instance, how, &b, &c)?,
+            ];
+            let (both, whole) = (self.values.and(steps)?, self.moves(&instance, how, &a, &c)?);
+            let laws = vec![
+                self.moves(&instance, how, &a, &a)?,
+                self.values.implies(both, whole)?,
+            ];
+            let laws = self.values.and(laws)?;
+            self.require(goal, laws, what)?;
+        }
+        goal.facts.unknowns = instance.unknowns;
+        self.consume(
+            goal,
+            &location.footprint,
+            instance.reading(&instance.state),
+            "the rely holds",
+        )?;
+        goal.locations.push(instance);
+        Ok(())
+    }
+
+    pub(super) fn open(&mut self, goal: &mut Goal, id: LocationId) -> Result {
+        let mut instance = lookup(&goal.locations, id.index(), "location")?.clone();
+        ensure(!instance.open, "the location is already open")?;
+        if instance.since != Since::Nothing {
+            let state = goal
+                .facts
+                .fresh_list(&mut self.values, instance.state.len())?;
+            let moved = self.moves(&instance, instance.since, &instance.state, &state)?;
+            self.assume(goal, moved)?;
+            instance.state = state.into();
+        }
+        if instance.entry == Entry::Untouched {
+            instance.entry = Entry::Opened(instance.state.clone());
+        }
+        self.produce(
+            goal,
+            &instance.location.footprint,
+            instance.reading(&instance.state),
+        )?;
+        goal.locations[id.index()] = Instance {
+            since: Since::Nothing,
+            open: true,
+            ..instance
+        };
+        Ok(())
+    }
+
+    pub(super) fn close(&mut self, goal: &mut Goal, id: LocationId, state: Vec<Value>) -> Result {
+        let instance = lookup(&goal.locations, id.index(), "location")?.clone();
+        ensure(instance.open, "the location is not open")?;
+        same("witnesses of the state", instance.state.len(), state.len())?;
+        self.consume(
+            goal,
+            &instance.location.footprint,
+            instance.reading(&state),
+            "the rely holds",
+        )?;
+        let moved = self.moves(&instance, Since::Anything, &instance.state, &state)?;
+        self.require(goal, moved, "`always` holds")?;
+        goal.locations[id.index()] = Instance {
+            state: state.into(),
+            open: false,
+            ..instance
+        };
+        Ok(())
+    }
+
+    /// At a return: each location that the goal opened has kept its guarantee, and each that it
+    /// created cannot be doomed by whole calls, which are all that is left to happen to it.
+    pub(super) fn guarantees(&mut self, goal: &mut Goal) -> Result {
+        for instance in goal.locations.clone() {
+            match &instance.entry {
+                Entry::Untouched => {}
+                Entry::Created => self.fate(goal, &instance, Since::Calls, false)?,
+                Entry::Opened(entry) => {
+                    let kept = self.moves(&instance, Since::Calls, entry, &instance.state)?;
+                    self.require(goal, kept, "the guarantee holds")?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A location that is doomed for good keeps its creator from ever returning.
+    pub(super) fn doom(&mut self, goal: &mut Goal, id: LocationId) -> Result {
+        let instance = lookup(&goal.locations, id.index(), "location")?.clone();
+        goal.excused = true;
+        self.fate(goal, &instance, Since::Anything, true)
+    }
+
+    /// Demands that every state reached in this way is doomed, or that none is.
+    fn fate(&mut self, goal: &mut Goal, instance: &Instance, how: Since, doomed: bool) -> Result {
+        let future = goal
+            .facts
+            .fresh_list(&mut self.values, instance.state.len())?;
+        let reached = self.moves(instance, how, &instance.state, &future)?;
+        let doom = self.value(instance.location.doom, instance.reading(&future))?;
+        let (fate, what) = match doomed {
+            true => (doom, "the location is doomed for good"),
+            false => (
+                self.values.not(doom)?,
+                "the location's creator leaves it safe from doom",
+            ),
+        };
+        let fate = self.values.implies(reached, fate)?;
+        self.require(goal, fate, what)
+    }
+}
