@@ -11,6 +11,11 @@ use skolem_spec::{
 use skolem_verify::kernel::types::{Part, Types};
 use std::sync::Arc;
 
+/// The identifiers that the kernel refuses as the name of a type.
+const RESERVED: &[&str] = &[
+    "al", "diverge", "fst", "hole", "new", "not", "rd", "snd", "total", "wr",
+];
+
 /// What the declarations of a file have named.
 #[derive(Clone)]
 pub struct Scope {
@@ -100,6 +105,13 @@ impl Scope {
         let ids = (types.variants.len() as u32..).map(VariantId);
         for (id, declared) in ids.clone().zip(group) {
             distinct("type variable", &declared.params)?;
+            if RESERVED.contains(&&*declared.name.text) {
+                let message = format!(
+                    "`{}` is reserved and cannot name a type",
+                    declared.name.text
+                );
+                return Err(Diagnostic::new(declared.name.span, message));
+            }
             let former = (Head::Variant(id), declared.params.len());
             if self
                 .formers

@@ -233,3 +233,6 @@ impl Scope {
         Budget::for_text(defs as usize + expr.span.range().len())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -58,7 +58,7 @@ pub(super) struct Unifier {
     /// The last occurs check to visit each node.
     visits: Vec<u32>,
     visit: u32,
-    exported: HashMap<Ty, TypeId>,
+    exported: HashMap<Ty, (TypeId, u32)>,
     generics: u32,
 }
 
@@ -194,20 +194,22 @@ impl Unifier {
 
     /// The kernel's form of a type. Nothing may be unified afterwards.
     pub fn export(&mut self, types: &mut Types, ty: Ty, rest: Leftover) -> Result<TypeId, Clash> {
-        self.export_at(types, ty, rest, 0)
+        Ok(self.export_at(types, ty, rest, 0)?.0)
     }
 
+    /// Also tells the type's height, since a chain of `let`s can build a deep one in small steps.
     fn export_at(
         &mut self,
         types: &mut Types,
         ty: Ty,
         leftover: Leftover,
         depth: u32,
-    ) -> Result<TypeId, Clash> {
+    ) -> Result<(TypeId, u32), Clash> {
         let ty = self.find(ty);
-        if let Some(&id) = self.exported.get(&ty) {
-            return Ok(id);
+        if let Some(&done) = self.exported.get(&ty) {
+            return Ok(done);
         }
+        let mut height = 0;
         let exported = match (self.view(ty), leftover) {
             (None, Leftover::Unit) => Type::Tuple(Vec::new()),
             (None, Leftover::Generic) => {
@@ -215,11 +217,19 @@ impl Unifier {
                 Type::Param(self.generics - 1)
             }
             (Some((head, parts)), _) => {
-                let part = |part| self.export_at(types, part, leftover, deeper(depth)?);
-                head.apply(parts.into_iter().map(part).collect::<Result<_, _>>()?)
+                let mut ids = Vec::new();
+                for part in parts {
+                    let (id, below) = self.export_at(types, part, leftover, deeper(depth)?)?;
+                    height = height.max(deeper(below)?);
+                    ids.push(id);
+                }
+                head.apply(ids)
             }
         };
-        Ok(*self.exported.entry(ty).or_insert(types.intern(exported)))
+        Ok(*self
+            .exported
+            .entry(ty)
+            .or_insert((types.intern(exported), height)))
     }
 
     /// Types as `.sk` text, with one naming of their unknowns. Huge ones are cut short.

@@ -20,7 +20,12 @@ pub fn parse_file(text: &str) -> Result<Vec<ast::Item>, Diagnostic> {
 
 /// The two programs of a `.bils` file.
 pub fn parse_pair(text: &str) -> Result<ast::Pair, Diagnostic> {
-    Parser::new(text, Language::Bils)?.whole(Parser::pair)
+    let parser = || Parser::new(text, Language::Bils);
+    // `begin` and `end` are brackets in a file that parses so, and otherwise names.
+    parser()?.whole(Parser::pair).or_else(|error| {
+        let plain = parser()?.without_keywords(&["begin", "end"]);
+        plain.whole(Parser::pair).map_err(|_| error)
+    })
 }
 
 /// One `.sk` expression.

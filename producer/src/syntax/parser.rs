@@ -19,7 +19,7 @@ pub(super) struct Parser<'a> {
     pub at: usize,
     depth: u32,
     names: HashMap<&'a str, Arc<str>>,
-    pub language: Language,
+    language: Language,
 }
 
 impl<'a> Parser<'a> {
@@ -32,6 +32,16 @@ impl<'a> Parser<'a> {
             names: HashMap::default(),
             language,
         })
+    }
+
+    /// Reads these keywords as identifiers.
+    pub fn without_keywords(mut self, words: &[&str]) -> Self {
+        for token in &mut self.tokens {
+            if matches!(token.kind, Kind::Fixed(word) if words.contains(&word)) {
+                token.kind = Kind::Identifier;
+            }
+        }
+        self
     }
 
     /// Parses the whole text by one rule.
