@@ -27,7 +27,9 @@ impl Search<'_> {
     /// A term that equals this one, and that the kernel does not look into.
     pub(super) fn alias(&mut self, term: Value) -> Progress<Value> {
         let alias = self.values.apply(Symbol::Div, vec![term, Value::TRUE])?;
+        let equal = self.values.equal(alias, term)?;
         self.axiom(alias)?;
+        self.axiom(equal)?;
         Ok(alias)
     }
 
@@ -59,13 +61,7 @@ impl Search<'_> {
             let gap = self.values.linear(0, &[(1, a), (-1, b)])?;
             let equal = self.values.not(gap)?;
             let fields = self.values.conjuncts(equal);
-            if fields.iter().all(|field| self.known.contains_key(field))
-                && self
-                    .case
-                    .linear
-                    .implies_zero(self.values, &mut self.trace, gap)?
-                    .is_none()
-            {
+            if fields.iter().all(|field| self.known.contains_key(field)) && !self.is_zero(gap)? {
                 self.tell(Relation::Zero, gap, &fields)?;
                 learned = true;
             }
@@ -122,9 +118,12 @@ impl Search<'_> {
             }
         }
         for (a, b) in candidate.constructors().1 {
+            let before = self.facts.len();
             let alias = self.alias(a)?;
             let equal = self.values.equal(alias, b)?;
-            if self.is_open(equal)? {
+            if self.facts.len() > before {
+                return Ok(Some(Move::Again));
+            } else if self.is_open(equal)? {
                 self.axiom(equal)?;
                 return Ok(Some(Move::Split(equal)));
             }

@@ -4,6 +4,7 @@
 //! and tries the solution as a model. Whatever is wrong with it names the next lemma or case split.
 
 mod candidate;
+mod conditionals;
 mod cone;
 mod data;
 mod linear;
@@ -26,7 +27,7 @@ use skolem_verify::kernel::values::{Value, Values};
 use trace::Trace;
 
 /// The most work that one search may do. A caller's own meter can only lower it.
-const BUDGET: u64 = 3_000_000;
+const BUDGET: u64 = 30_000_000;
 
 /// What [`solve`] found.
 #[derive(Clone, Debug)]

@@ -194,7 +194,7 @@ impl Model {
             }
             Ok(true)
         });
-        all == Some(true)
+        all == Some(true) && self.tables.borrow().is_extensional()
     }
 
     /// The value as a term of constructors and integers. What no fact equates to data is an integer.
@@ -276,12 +276,31 @@ impl Tables {
         }
     }
 
-    fn code(&mut self, graph: Graph) -> IBig {
+    /// The codes that have this graph.
+    fn codes(&self, graph: &Graph) -> impl Iterator<Item = IBig> {
         let plain = graph.at(&OWN_INDEX.into()) - OWN_INDEX;
-        if let Some((code, _)) = self.comprehensions.iter().find(|entry| *entry.1 == graph) {
-            return code.clone();
-        } else if self.graph(&plain) == graph {
-            return plain;
+        let is_plain = plain > IBig::from(-FRESH)
+            && !self.comprehensions.contains_key(&plain)
+            && self.graph(&plain) == *graph;
+        let defined = self
+            .comprehensions
+            .iter()
+            .filter(move |entry| entry.1 == graph);
+        defined
+            .map(|entry| entry.0.clone())
+            .chain(is_plain.then_some(plain))
+    }
+
+    /// Whether maps with the same entries have the same code.
+    fn is_extensional(&self) -> bool {
+        self.comprehensions
+            .values()
+            .all(|graph| self.codes(graph).count() == 1)
+    }
+
+    fn code(&mut self, graph: Graph) -> IBig {
+        if let Some(code) = self.codes(&graph).next() {
+            return code;
         }
         let code = self.fresh();
         self.comprehensions.insert(code.clone(), graph);

@@ -2,19 +2,24 @@
 
 use super::candidate::Candidate;
 use super::row::{gcd, is_negative};
-use super::search::{Move, Search, comparison, monomials};
-use super::trace::{Progress, Relation};
+use super::search::{Move, Search, arguments, comparison, monomials};
+use super::trace::{Progress, Relation, Stop};
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
 use skolem_spec::{Expr, FactStep, Int, Premise, Symbol};
 use skolem_verify::kernel::Result;
+use skolem_verify::kernel::facts::remainder;
 use skolem_verify::kernel::meter::spend;
 use skolem_verify::kernel::polynomial::Polynomial;
 use skolem_verify::kernel::values::{Value, Values};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// The most values tried for factors on one path.
-const GUESSES: u32 = 10;
+const GUESSES: usize = 8;
+/// The most repairs of products in one search. Those that go on longer seldom end.
+const NEAR_MISSES: u32 = 120;
+/// The greatest divisor whose remainders are tried one by one.
+const MODULUS: u8 = 6;
 /// The most critical pairs looked at in one completion of the equations.
 const PAIRS: usize = 12;
 /// The most products of bounds added for one candidate.
@@ -43,17 +48,24 @@ fn quotient(factors: &[Value], divisor: &[Value]) -> Option<Vec<Value>> {
     (rest.len() + divisor.len() == factors.len()).then_some(rest)
 }
 
-/// The terms with their factors, greatest first: by degree, then by the newest factors.
+/// The terms with their factors, greatest first: by degree, then by the newest factors. Quotients
+/// count least, so that `x = 2 * (x / 2)` is read from left to right.
 fn graded(values: &Values, p: &Polynomial) -> Vec<(IBig, Vec<Value>)> {
     let mut terms: Vec<_> = p
         .terms
         .iter()
         .map(|(k, monomial)| (k.clone(), factors(values, *monomial)))
         .collect();
-    terms.sort_by(|(_, a), (_, b)| {
-        b.len()
-            .cmp(&a.len())
-            .then_with(|| b.iter().rev().cmp(a.iter().rev()))
+    terms.sort_by_cached_key(|(_, factors)| {
+        let rank = |&factor: &Value| {
+            (
+                !matches!(values.node(factor), Expr::Apply(Symbol::Div, _)),
+                factor,
+            )
+        };
+        let mut ranks: Vec<_> = factors.iter().map(rank).collect();
+        ranks.sort_unstable_by(|a, b| b.cmp(a));
+        std::cmp::Reverse((factors.len(), ranks))
     });
     terms
 }
@@ -261,47 +273,114 @@ impl Search<'_> {
             .iter()
             .filter(|flaw| flaw.0 == Symbol::Product);
         let flawed: Vec<_> = flawed.map(|flaw| flaw.1).collect();
-        if flawed.is_empty() {
+        let mut products: BTreeSet<_> = candidate
+            .with(Symbol::Product)
+            .map(|product| factors(self.values, product))
+            .collect();
+        self.near_misses += 1;
+        if self.near_misses > NEAR_MISSES {
+            return Err(Stop::Exhausted);
+        } else if flawed.is_empty() {
             return Ok(Move::GiveUp);
-        } else if self.multiply_bounds(candidate)? {
+        } else if self.multiply_bounds(candidate, &products)? {
             return Ok(Move::Again);
-        } else if self.case.guesses == GUESSES {
-            return Ok(Move::GiveUp);
         }
-        self.case.guesses += 1;
-        let mut guesses = Vec::new();
-        for p in self.cofactors(&flawed)?.into_iter().chain(
-            flawed
+        // Comparing two squares takes the product of their roots.
+        let squares = products
+            .iter()
+            .filter(|product| product.len() == 2 && product[0] == product[1]);
+        let roots: Vec<_> = squares.map(|square| square[0]).collect();
+        let count = products.len();
+        products.extend(
+            roots
                 .iter()
-                .flat_map(|&product| factors(self.values, product))
-                .collect::<Vec<_>>(),
-        ) {
-            let n = candidate.eval(self.values, p)?;
-            let constant = self.values.int(n.clone())?;
-            let equation = self.values.equal(p, constant)?;
-            let gap = self.values.linear(0, &[(1, p), (-1, constant)])?;
-            if self.is_open(equation)?
-                && self
-                    .case
-                    .linear
-                    .implies_zero(self.values, &mut self.trace, gap)?
-                    .is_none()
-            {
-                guesses.push((n.unsigned_abs(), equation));
-            }
+                .flat_map(|&x| roots.iter().map(move |&y| vec![x.min(y), x.max(y)])),
+        );
+        if products.len() > count && self.multiply_bounds(candidate, &products)? {
+            return Ok(Move::Again);
         }
-        let Some((_, equation)) = guesses.into_iter().min_by(|a, b| a.0.cmp(&b.0)) else {
-            return Ok(Move::GiveUp);
-        };
-        Ok(Move::Split(equation))
+        self.guess(candidate, &flawed)
     }
 
-    /// The sums `q` such that a fact has the form `x * q + …`, for a factor `x` of these products.
-    fn cofactors(&mut self, products: &[Value]) -> Result<Vec<Value>> {
+    /// Tries the candidate's value for a term that would make some of these products linear.
+    /// Where that fails, the side of it on which the term lies gives a bound to multiply.
+    fn guess(&mut self, candidate: &mut Candidate, products: &[Value]) -> Progress<Move> {
+        for (_, gap) in self.case.guesses.clone() {
+            let (equation, above) = (
+                self.values.not(gap)?,
+                self.values.at_most(Value::FALSE, gap)?,
+            );
+            if !self.known.contains_key(&equation) && self.is_open(above)? {
+                self.axiom(equation)?;
+                return self.split_as(candidate, above);
+            }
+        }
+        if self.case.guesses.len() == GUESSES {
+            return Ok(Move::GiveUp);
+        }
         let shared: BTreeSet<_> = products
             .iter()
             .flat_map(|&product| factors(self.values, product))
             .collect();
+        let residues = self.residues(candidate, &shared)?;
+        let mut guesses = Vec::new();
+        for p in [
+            &residues[..],
+            &self.cofactors(&shared)?,
+            &Vec::from_iter(shared),
+        ]
+        .concat()
+        {
+            let n = candidate.eval(self.values, p)?;
+            let constant = self.values.int(n.clone())?;
+            let gap = self.values.linear(0, &[(1, p), (-1, constant)])?;
+            let equation = self.values.not(gap)?;
+            if self.is_open(equation)? && !self.is_zero(gap)? {
+                let tries = self
+                    .case
+                    .guesses
+                    .iter()
+                    .filter(|guess| guess.0 == p)
+                    .count();
+                guesses.push(((!residues.contains(&p), tries, n.unsigned_abs()), p, gap));
+            }
+        }
+        let Some((_, p, gap)) = guesses.into_iter().min_by(|a, b| a.0.cmp(&b.0)) else {
+            return Ok(Move::GiveUp);
+        };
+        self.case.guesses.push((p, gap));
+        Ok(Move::Split(self.values.not(gap)?))
+    }
+
+    /// The remainders of these factors, where a product of theirs is divided by a small number.
+    fn residues(&mut self, candidate: &Candidate, shared: &BTreeSet<Value>) -> Result<Vec<Value>> {
+        let mut residues = Vec::new();
+        for division in candidate.with(Symbol::Div) {
+            let &[dividend, divisor] = arguments(self.values, division) else {
+                continue;
+            };
+            if self
+                .values
+                .as_int(divisor)
+                .is_some_and(|k| (2..=MODULUS).contains(&u8::try_from(k).unwrap_or(0)))
+            {
+                let terms = monomials(self.values, dividend)
+                    .into_iter()
+                    .map(|monomial| factors(self.values, monomial));
+                let factors: BTreeSet<_> = terms
+                    .filter(|factors| factors.len() > 1)
+                    .flatten()
+                    .collect();
+                for &factor in factors.intersection(shared) {
+                    residues.push(remainder(self.values, factor, divisor)?);
+                }
+            }
+        }
+        Ok(residues)
+    }
+
+    /// The sums `q` such that a fact has the form `x * q + …`, for one of these factors `x`.
+    fn cofactors(&mut self, shared: &BTreeSet<Value>) -> Result<Vec<Value>> {
         let mut cofactors = Vec::new();
         for &fact in &self.facts {
             let Some((_, p)) = comparison(self.values, fact) else {
@@ -310,7 +389,7 @@ impl Search<'_> {
             let p = self.values.polynomial(p)?;
             let terms = graded(self.values, &p);
             spend(shared.len() * terms.len())?;
-            for &x in &shared {
+            for &x in shared {
                 let rests =
                     terms
                         .iter()
@@ -330,13 +409,13 @@ impl Search<'_> {
         Ok(cofactors)
     }
 
-    /// Learns products of two known bounds that the candidate breaks, and that bring in no new
-    /// monomial.
-    fn multiply_bounds(&mut self, candidate: &mut Candidate) -> Progress<bool> {
-        let products: BTreeSet<_> = candidate
-            .with(Symbol::Product)
-            .map(|product| factors(self.values, product))
-            .collect();
+    /// Learns products of two known bounds that the candidate breaks, and whose monomials are
+    /// linear or among these.
+    fn multiply_bounds(
+        &mut self,
+        candidate: &mut Candidate,
+        products: &BTreeSet<Vec<Value>>,
+    ) -> Progress<bool> {
         let mut bounds = Vec::new();
         for &fact in self.facts.iter().rev() {
             if let Some((Relation::NonNeg, p)) = comparison(self.values, fact) {

@@ -59,6 +59,15 @@ impl Plan {
             } => {
                 let mut plans = [Self::new(trace, &cases[0])?, Self::new(trace, &cases[1])?];
                 for plan in &mut plans {
+                    // A lemma that rests on nothing is stated once, before all cases.
+                    let lemmas = plan.entries.iter().filter(|&&reason| {
+                        matches!(trace[reason].rule, Rule::Step(_))
+                            && trace[reason].needs.is_empty()
+                    });
+                    for lemma in Vec::from_iter(lemmas.copied()) {
+                        plan.entries.remove(&lemma);
+                        entries.insert(lemma);
+                    }
                     let own = plan.entries.split_off(start);
                     entries.extend(std::mem::replace(&mut plan.entries, own));
                 }

@@ -10,6 +10,7 @@ use skolem_verify::kernel::Result;
 use skolem_verify::kernel::facts::{axiom, congruence};
 use skolem_verify::kernel::meter::spend;
 use skolem_verify::kernel::values::{Value, Values};
+use std::collections::hash_map::Entry;
 
 /// The most splits on one path, which bounds the stack.
 const DEPTH: u32 = 400;
@@ -42,8 +43,8 @@ pub(super) struct Case {
     told: usize,
     /// How many facts there were when the equations were last put into the products.
     pub reduced: usize,
-    /// How many values have been tried for factors.
-    pub guesses: u32,
+    /// The terms for which a value has been tried, each with its difference from that value.
+    pub guesses: Vec<(Value, Value)>,
 }
 
 pub(super) struct Search<'a> {
@@ -54,6 +55,9 @@ pub(super) struct Search<'a> {
     /// The known facts, oldest first.
     pub facts: Vec<Value>,
     negations: HashMap<Value, Value>,
+    axioms: HashMap<Value, (Value, Reason)>,
+    /// How many candidates have been wrong in their products only.
+    pub near_misses: u32,
     pub case: Case,
 }
 
@@ -92,6 +96,8 @@ impl<'a> Search<'a> {
             known: HashMap::with_capacity_and_hasher(table, Default::default()),
             facts: Vec::with_capacity(table),
             negations: HashMap::default(),
+            axioms: HashMap::default(),
+            near_misses: 0,
             case: Case::default(),
         }
     }
@@ -182,19 +188,32 @@ impl<'a> Search<'a> {
         Ok(negation)
     }
 
-    /// Whether neither the formula nor its negation is known.
-    pub fn is_open(&mut self, formula: Value) -> Result<bool> {
-        for side in [formula, self.not(formula)?] {
-            if self
-                .values
-                .conjuncts(side)
-                .iter()
-                .all(|fact| self.known.contains_key(fact))
-            {
-                return Ok(false);
+    /// Whether the formula is known to hold, or known to fail.
+    pub fn decided(&mut self, formula: Value) -> Result<Option<bool>> {
+        let negation = self.not(formula)?;
+        let is_known = |side: Value| match self.values.node(side) {
+            Expr::Apply(Symbol::And, conjuncts) => {
+                conjuncts.iter().all(|fact| self.known.contains_key(fact))
             }
-        }
-        Ok(true)
+            _ => side == Value::TRUE || self.known.contains_key(&side),
+        };
+        Ok(is_known(formula)
+            .then_some(true)
+            .or_else(|| is_known(negation).then_some(false)))
+    }
+
+    pub fn is_open(&mut self, formula: Value) -> Result<bool> {
+        Ok(self.decided(formula)?.is_none())
+    }
+
+    /// Splits on a formula, taking first the case that the candidate is in.
+    pub fn split_as(&mut self, candidate: &mut Candidate, formula: Value) -> Progress<Move> {
+        Ok(Move::Split(
+            match candidate.holds(self.values, formula)? {
+                true => formula,
+                false => self.not(formula)?,
+            },
+        ))
     }
 
     /// Adds the conjuncts of a formula, and tells whether one was new.
@@ -252,14 +271,29 @@ impl<'a> Search<'a> {
     }
 
     pub fn axiom(&mut self, term: Value) -> Progress<bool> {
-        let conclusion = axiom(self.values, term)?;
-        self.infer(conclusion, FactStep::Axiom(term.id()), &[])
+        let (conclusion, reason) = match self.axioms.entry(term) {
+            Entry::Occupied(earlier) => *earlier.get(),
+            Entry::Vacant(place) => {
+                let step = Rule::Step(FactStep::Axiom(term.id()));
+                *place.insert((axiom(self.values, term)?, self.trace.add(step, Vec::new())))
+            }
+        };
+        self.learn(conclusion, reason)
     }
 
     pub fn congruence(&mut self, term: Value, others: Vec<Value>) -> Progress<bool> {
         let step = FactStep::Congruence(term.id(), others.iter().map(|other| other.id()).collect());
         let conclusion = congruence(self.values, term, others)?;
         self.infer(conclusion, step, &[])
+    }
+
+    /// Whether the equations imply `p = 0`.
+    pub fn is_zero(&mut self, p: Value) -> Result<bool> {
+        Ok(self
+            .case
+            .linear
+            .implies_zero(self.values, &mut self.trace, p)?
+            .is_some())
     }
 
     /// Learns `p = 0` if the equations imply it, and tells whether that was new.
@@ -383,7 +417,7 @@ impl<'a> Search<'a> {
             return Ok(Move::Again);
         }
         if let Some(conjunction) = clause {
-            return self.split_clause(conjunction);
+            return self.split_clause(candidate, conjunction);
         } else if let Some(next) = self.split_conditional(candidate, &suspects)? {
             return Ok(next);
         } else if let Some(next) = self.split_data(candidate, &suspects)? {
@@ -405,19 +439,28 @@ impl<'a> Search<'a> {
     }
 
     /// The conjunction of a clause that the candidate breaks, with the fewest conjuncts left.
-    fn broken_clause(&self, candidate: &mut Candidate) -> Result<Option<Value>> {
-        let mut broken = Vec::new();
-        for &(_, conjunction) in &self.case.clauses {
-            if candidate.holds(self.values, conjunction)? {
-                broken.push(conjunction);
+    fn broken_clause(&mut self, candidate: &mut Candidate) -> Result<Option<Value>> {
+        let mut best = None;
+        'clauses: for (_, conjunction) in self.case.clauses.clone() {
+            let rest: Vec<_> = self.unsettled(conjunction).collect();
+            for &conjunct in &rest {
+                if !candidate.holds(self.values, conjunct)? {
+                    continue 'clauses;
+                }
+            }
+            for &conjunct in &rest {
+                if !self.is_open(conjunct)? {
+                    continue 'clauses;
+                }
+            }
+            if best.is_none_or(|(fewest, _)| rest.len() < fewest) {
+                best = Some((rest.len(), conjunction));
             }
         }
-        Ok(broken
-            .into_iter()
-            .min_by_key(|&conjunction| self.unsettled(conjunction).count()))
+        Ok(best.map(|best| best.1))
     }
 
-    fn split_clause(&mut self, conjunction: Value) -> Progress<Move> {
+    fn split_clause(&mut self, candidate: &mut Candidate, conjunction: Value) -> Progress<Move> {
         let rest: Vec<_> = self.unsettled(conjunction).collect();
         for &conjunct in &rest {
             if let Some((Relation::Zero, p)) = comparison(self.values, conjunct)
@@ -426,12 +469,10 @@ impl<'a> Search<'a> {
                 return Ok(Move::Again);
             }
         }
-        for conjunct in rest {
-            if self.is_open(conjunct)? {
-                return Ok(Move::Split(self.not(conjunct)?));
-            }
+        match self.split_shared(candidate, &rest)? {
+            Some(next) => Ok(next),
+            None => Ok(Move::Split(self.not(rest[0])?)),
         }
-        Ok(Move::GiveUp)
     }
 
     /// The axioms and congruences that the candidate breaks, or that bear on a suspect.
@@ -450,35 +491,5 @@ impl<'a> Search<'a> {
             }
         }
         Ok(learned)
-    }
-
-    /// Decides the condition of a flawed or suspect conditional, first as the candidate has it.
-    fn split_conditional(
-        &mut self,
-        candidate: &mut Candidate,
-        suspects: &[Value],
-    ) -> Progress<Option<Move>> {
-        let flawed = candidate.flawed.iter().map(|flaw| flaw.1);
-        let (mut learned, mut open) = (false, None);
-        for term in flawed.chain(suspects.iter().copied()) {
-            if let Expr::Apply(Symbol::Ite, args) = self.values.node(term) {
-                let condition = args[0];
-                if self.is_open(condition)? {
-                    open = open.or(Some((term, condition)));
-                } else {
-                    learned |= self.axiom(term)?;
-                }
-            }
-        }
-        let (false, Some((term, condition))) = (learned, open) else {
-            return Ok(learned.then_some(Move::Again));
-        };
-        self.axiom(term)?;
-        Ok(Some(Move::Split(
-            match candidate.holds(self.values, condition)? {
-                true => condition,
-                false => self.not(condition)?,
-            },
-        )))
     }
 }
