@@ -35,9 +35,7 @@ impl Certificate {
         if bytes.len() > limits::FILE_BYTES {
             return Err(DecodeError::TooLarge);
         }
-        let mut rest = bytes
-            .strip_prefix(MAGIC)
-            .ok_or(DecodeError::NotACertificate)?;
+        let mut rest = bytes.strip_prefix(MAGIC).ok_or(DecodeError::NotACertificate)?;
         let version: u64 = item(&mut rest, bytes.len())?;
         if version != u64::from(VERSION) {
             return Err(DecodeError::UnknownVersion(version));
@@ -72,10 +70,9 @@ impl fmt::Display for DecodeError {
         match self {
             Self::TooLarge => write!(out, "limit FILE_BYTES exceeded"),
             Self::NotACertificate => write!(out, "not a Skolem certificate"),
-            Self::UnknownVersion(found) => write!(
-                out,
-                "unknown format version {found}; this verifier reads version {VERSION}"
-            ),
+            Self::UnknownVersion(found) => {
+                write!(out, "unknown format version {found}; this verifier reads version {VERSION}")
+            }
             Self::Malformed(cause) => write!(out, "malformed certificate {cause}"),
             Self::NotCanonical(at) => write!(out, "not the canonical encoding, from byte {at} on"),
         }

@@ -26,12 +26,9 @@ pub fn verify(bytes: &[u8]) -> Result<Vec<Statement>, Rejection> {
         kernel::meter::metered(certificate.work, || kernel::claims::check_all(certificate)).0
     };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(limits::STACK_BYTES)
-            .spawn_scoped(scope, check);
+        let thread =
+            std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, check);
         let thread = thread.map_err(|_| Fault::Limit("STACK_BYTES"))?;
-        thread
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

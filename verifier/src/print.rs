@@ -25,17 +25,11 @@ pub enum Names<'a> {
 
 fn is_identifier(name: &str, capital: bool) -> bool {
     let first = |c: char| {
-        if capital {
-            c.is_ascii_uppercase()
-        } else {
-            c.is_ascii_lowercase() || c == '_'
-        }
+        if capital { c.is_ascii_uppercase() } else { c.is_ascii_lowercase() || c == '_' }
     };
     name.len() <= limits::NAME_BYTES
         && name.starts_with(first)
-        && name
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '\'')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '\'')
 }
 
 /// Hands out names, none twice, so that nothing printed is captured.
@@ -46,10 +40,7 @@ struct Namer<'a> {
 
 impl<'a> Namer<'a> {
     fn new(names: Names<'a>) -> Self {
-        Self {
-            names,
-            taken: RESERVED.split(' ').collect(),
-        }
+        Self { names, taken: RESERVED.split(' ').collect() }
     }
 
     /// The wish if it can be had. Otherwise a name with a prime and the number, which no wish is.
@@ -85,32 +76,17 @@ pub fn print(
         .enumerate()
         .map(|(number, wish)| namer.name(wish, number))
         .collect();
-    let mut printer = Printer {
-        types,
-        regions,
-        variants: BTreeSet::new(),
-        vars: Vec::new(),
-        out: String::new(),
-    };
-    let claim = if let Names::Given(claim) = names {
-        claim
-    } else {
-        ""
-    };
+    let mut printer =
+        Printer { types, regions, variants: BTreeSet::new(), vars: Vec::new(), out: String::new() };
+    let claim = if let Names::Given(claim) = names { claim } else { "" };
     printer.put(&["claim ", &Namer::new(names).name(claim, 0)])?;
     let params = signature.params.len();
     for (side, program) in sides.iter().enumerate() {
         // The parameters are the first variables of each side, and take the left side's names.
         let mut namer = Namer::new(names);
-        let vars = sides[0]
-            .vars
-            .iter()
-            .take(params)
-            .chain(program.vars.iter().skip(params));
-        printer.vars = vars
-            .enumerate()
-            .map(|(number, var)| namer.name(&var.name, number))
-            .collect();
+        let vars = sides[0].vars.iter().take(params).chain(program.vars.iter().skip(params));
+        printer.vars =
+            vars.enumerate().map(|(number, var)| namer.name(&var.name, number)).collect();
         match (side, kind) {
             (0, _) => printer.signature(signature)?,
             (_, Kind::Equivalent) => printer.put(&[" === "])?,
@@ -156,15 +132,10 @@ impl Printer<'_> {
             self.mention(ty)?;
         }
         for (number, &ty) in signature.params.iter().enumerate() {
-            self.put(&[
-                " (",
-                &lookup(&self.vars, number, "parameter")?.clone(),
-                " : ",
-            ])?;
+            self.put(&[" (", &lookup(&self.vars, number, "parameter")?.clone(), " : "])?;
             self.ty(ty).and_then(|()| self.put(&[")"]))?;
         }
-        self.put(&[" : "])
-            .and_then(|()| self.ty(signature.result))?;
+        self.put(&[" : "]).and_then(|()| self.ty(signature.result))?;
         match self.effect(&signature.effect)? {
             Some(effect) => self.put(&[" & {", &effect, "} = "]),
             None => self.put(&[" = "]),
@@ -185,9 +156,7 @@ impl Printer<'_> {
             Region::Global(number @ 1..) => {
                 lookup(&self.regions, number as usize - 1, "region of the claim").cloned()
             }
-            _ => Err(violated(
-                "a claim's type mentions a region that it does not declare",
-            )),
+            _ => Err(violated("a claim's type mentions a region that it does not declare")),
         }
     }
 
@@ -229,28 +198,18 @@ impl Printer<'_> {
             Type::List(item) => (vec![item], String::new(), " list".into()),
             Type::Option(item) => (vec![item], String::new(), " option".into()),
             Type::Ref(Region::DEFAULT, content) => (vec![content], String::new(), " ref".into()),
-            Type::Ref(region, content) => (
-                vec![content],
-                String::new(),
-                format!(" ref[{}]", self.region(region)?),
-            ),
+            Type::Ref(region, content) => {
+                (vec![content], String::new(), format!(" ref[{}]", self.region(region)?))
+            }
             Type::Variant(id, args, Region::DEFAULT) => {
                 let space = if args.is_empty() { "" } else { " " };
-                (
-                    args,
-                    ", ".into(),
-                    format!("{space}{}", self.types.variant(id)?.name),
-                )
+                (args, ", ".into(), format!("{space}{}", self.types.variant(id)?.name))
             }
             Type::Variant(..) | Type::Abstract(..) => {
                 return Err(violated("this type cannot be written in a statement"));
             }
         };
-        let (open, close) = if parts.len() > 1 {
-            ("(", ")")
-        } else {
-            ("", "")
-        };
+        let (open, close) = if parts.len() > 1 { ("(", ")") } else { ("", "") };
         self.put(&[open])?;
         self.each(parts, &separator, Self::ty)?;
         self.put(&[close, &suffix])
@@ -258,10 +217,7 @@ impl Printer<'_> {
 
     /// Prints the variants that the statement mentions, in the order of their names.
     fn declarations(&mut self) -> Result {
-        let variants = self
-            .variants
-            .iter()
-            .map(|&id| self.types.variant(id).cloned());
+        let variants = self.variants.iter().map(|&id| self.types.variant(id).cloned());
         let mut variants = variants.collect::<Result<Vec<_>>>()?;
         variants.sort_by(|a, b| a.name.cmp(&b.name));
         let mut taken: HashSet<_> = RESERVED.split(' ').collect();
@@ -270,10 +226,7 @@ impl Printer<'_> {
             let fit = names
                 .chain([(&variant.name, false)])
                 .all(|(name, capital)| is_identifier(name, capital) && taken.insert(name));
-            ensure(
-                fit,
-                "the name of a type or constructor is malformed, reserved or used twice",
-            )?;
+            ensure(fit, "the name of a type or constructor is malformed, reserved or used twice")?;
             self.put(&[if number == 0 { "type " } else { "and " }])?;
             if variant.params > 0 {
                 self.put(&["("])?;
@@ -319,19 +272,13 @@ impl Printer<'_> {
             }
             _ => return Ok(format!("({})", fields.join(", "))),
         };
-        Ok(if fields.is_empty() {
-            name.into()
-        } else {
-            format!("{name} ({})", fields.join(", "))
-        })
+        Ok(if fields.is_empty() { name.into() } else { format!("{name} ({})", fields.join(", ")) })
     }
 
     /// Notes a variant whose constructor is printed. Its arguments are only annotations.
     fn mention_variant(&mut self, ty: TypeId) -> Result {
         if let Type::Variant(id, ..) = *self.types.get(ty)? {
-            let bare = self
-                .types
-                .intern(Type::Variant(id, Vec::new(), Region::DEFAULT));
+            let bare = self.types.intern(Type::Variant(id, Vec::new(), Region::DEFAULT));
             self.mention(bare)?;
         }
         Ok(())
@@ -348,11 +295,7 @@ impl Printer<'_> {
     }
 
     fn binding(&mut self, program: &Program, binding: &Binding) -> Result {
-        let args = binding
-            .args
-            .iter()
-            .map(|arg| self.atom(arg))
-            .collect::<Result<Vec<_>>>()?;
+        let args = binding.args.iter().map(|arg| self.atom(arg)).collect::<Result<Vec<_>>>()?;
         let subject = atom_type(
             self.types,
             program,
@@ -360,27 +303,14 @@ impl Printer<'_> {
         )?;
         let mut pattern = self.var(binding.var)?.to_owned();
         if let (Op::Project(index), Type::Tuple(parts)) = (&binding.op, self.types.get(subject)?) {
-            let (before, after) = (
-                *index as usize,
-                parts.len().saturating_sub(*index as usize + 1),
-            );
+            let (before, after) =
+                (*index as usize, parts.len().saturating_sub(*index as usize + 1));
             pattern = format!("({}{pattern}{})", "_, ".repeat(before), ", _".repeat(after));
         }
-        self.put(&[
-            if binding.op == Op::Rec {
-                "let rec "
-            } else {
-                "let "
-            },
-            &pattern,
-            " = ",
-        ])?;
+        self.put(&[if binding.op == Op::Rec { "let rec " } else { "let " }, &pattern, " = "])?;
         let params = |printer: &Self, block: BlockId| -> Result<Vec<String>> {
             let params = &lookup(&program.blocks, block.index(), "block")?.params;
-            params
-                .iter()
-                .map(|&var| printer.var(var).map(String::from))
-                .collect()
+            params.iter().map(|&var| printer.var(var).map(String::from)).collect()
         };
         match (&binding.op, &args[..], &binding.blocks[..]) {
             (Op::Prim(prim), [a, b], _) => self.put(&[a, operator(*prim), b]),
@@ -402,9 +332,7 @@ impl Printer<'_> {
                 self.put(&["match ", data, " with "])?;
                 self.each(arms.iter().enumerate(), " | ", |printer, (tag, &arm)| {
                     let pattern = printer.data(subject, tag, &params(printer, arm)?)?;
-                    printer
-                        .put(&[&pattern, " -> "])
-                        .and_then(|()| printer.block(program, arm))
+                    printer.put(&[&pattern, " -> "]).and_then(|()| printer.block(program, arm))
                 })
             }
             (Op::New, ..) => self.put(&["new ()"]),

@@ -20,11 +20,7 @@ pub enum Fault {
     /// This side condition does not hold.
     Condition(&'static str),
     /// Two things that must agree do not.
-    Mismatch {
-        what: &'static str,
-        expected: String,
-        found: String,
-    },
+    Mismatch { what: &'static str, expected: String, found: String },
 }
 
 pub type Result<T = ()> = std::result::Result<T, Rejection>;
@@ -65,11 +61,9 @@ impl fmt::Display for Rejection {
             Fault::Limit(name) => write!(out, "limit {name} exceeded"),
             Fault::Dangling(table, index) => write!(out, "there is no {table} {index} here"),
             Fault::Condition(message) => out.write_str(message),
-            Fault::Mismatch {
-                what,
-                expected,
-                found,
-            } => write!(out, "{what}: expected {expected}, found {found}"),
+            Fault::Mismatch { what, expected, found } => {
+                write!(out, "{what}: expected {expected}, found {found}")
+            }
         }
     }
 }
@@ -86,11 +80,7 @@ pub fn ensure(holds: bool, message: &'static str) -> Result {
 
 pub fn mismatch(what: &'static str, expected: impl ToString, found: impl ToString) -> Rejection {
     let (expected, found) = (expected.to_string(), found.to_string());
-    Rejection::from(Fault::Mismatch {
-        what,
-        expected,
-        found,
-    })
+    Rejection::from(Fault::Mismatch { what, expected, found })
 }
 
 pub fn same<T: PartialEq + fmt::Debug>(what: &'static str, expected: T, found: T) -> Result {

@@ -15,23 +15,14 @@ use std::sync::Arc;
 
 /// Checks every claim, within whatever work the meter allows.
 pub fn check_all(certificate: Certificate) -> Result<Vec<Statement>> {
-    ensure(
-        !certificate.claims.is_empty(),
-        "the certificate holds no claim",
-    )?;
+    ensure(!certificate.claims.is_empty(), "the certificate holds no claim")?;
     for (number, family) in certificate.families.iter().enumerate() {
         families::check(family).map_err(|e| e.at(format_args!("family {number}")))?;
     }
-    let mut types = Types::load(
-        &certificate.types,
-        certificate.variants,
-        certificate.families,
-    )?;
+    let mut types = Types::load(&certificate.types, certificate.variants, certificate.families)?;
     let mut library = Library::default();
     let claims = certificate.claims.into_iter();
-    claims
-        .map(|claim| check(&mut types, &mut library, claim))
-        .collect()
+    claims.map(|claim| check(&mut types, &mut library, claim)).collect()
 }
 
 /// Checks one claim, and then adds it to the library.
@@ -47,16 +38,8 @@ pub fn check(types: &mut Types, library: &mut Library, claim: Claim) -> Result<S
 }
 
 fn judge(types: &mut Types, library: &mut Library, claim: Claim) -> Result<(Statement, Entry)> {
-    let Claim {
-        name,
-        signature,
-        left,
-        judgement,
-    } = claim;
-    ensure(
-        !library.contains_key(&Some(name.clone())),
-        "two claims have this name",
-    )?;
+    let Claim { name, signature, left, judgement } = claim;
+    ensure(!library.contains_key(&Some(name.clone())), "two claims have this name")?;
     let mut sides = vec![typed(types, library, &signature, left).map_err(|e| e.at("left side"))?];
     let mut add_right = |right| {
         sides.push(typed(types, library, &signature, right).map_err(|e| e.at("right side"))?);
@@ -77,50 +60,26 @@ fn judge(types: &mut Types, library: &mut Library, claim: Claim) -> Result<(Stat
             Kind::Inequivalent
         }
     };
-    let programs = sides
-        .iter()
-        .map(|term| copy(types, library, &term.source, Shape::Source));
+    let programs = sides.iter().map(|term| copy(types, library, &term.source, Shape::Source));
     let programs = programs.collect::<Result<Vec<_>>>()?;
     let statement = Statement::new(types, name, kind, &signature, &programs)?;
-    Ok((
-        statement,
-        Entry {
-            signature,
-            sides,
-            equivalent: kind == Kind::Equivalent,
-        },
-    ))
+    Ok((statement, Entry { signature, sides, equivalent: kind == Kind::Equivalent }))
 }
 
 /// `t : T & e`   if `t` has a derivation, or realises a model that has one
 fn typed(types: &mut Types, library: &Library, signature: &Signature, term: Typed) -> Result<Term> {
-    let mode = if term.model.is_some() {
-        Mode::Ordinary
-    } else {
-        Mode::Effects
-    };
+    let mode = if term.model.is_some() { Mode::Ordinary } else { Mode::Effects };
     typing::check(types, library, &term.program, signature, mode)?;
     let source = Arc::new(term.program);
     let Some(model) = term.model else {
-        return Ok(Term {
-            witness: source.clone(),
-            source,
-        });
+        return Ok(Term { witness: source.clone(), source });
     };
     typing::check(types, library, &model.program, signature, Mode::Effects)
         .map_err(|e| e.at("model"))?;
     let left = copy(types, library, &source, Shape::Source)?;
     let right = copy(types, library, &model.program, Shape::Witness)?;
-    simulation::check(
-        types,
-        [&left, &right],
-        Purpose::Model(signature),
-        &model.realised,
-    )?;
-    Ok(Term {
-        source,
-        witness: Arc::new(model.program),
-    })
+    simulation::check(types, [&left, &right], Purpose::Model(signature), &model.realised)?;
+    Ok(Term { source, witness: Arc::new(model.program) })
 }
 
 /// `l =/= r`   if a typed context ends with one, and with the other ends differently or never
@@ -140,11 +99,7 @@ fn refute(
     let mut plug = |term| -> Result<Program> {
         library.insert(
             None,
-            Entry {
-                signature: signature.clone(),
-                sides: vec![term],
-                equivalent: false,
-            },
+            Entry { signature: signature.clone(), sides: vec![term], equivalent: false },
         );
         typing::check(types, library, &refutation.context, &closed, Mode::Effects)
             .map_err(|e| e.at("context"))?;
@@ -164,8 +119,5 @@ fn refute(
             ),
         }
     }
-    ensure(
-        results.first() != results.get(1),
-        "both runs give the same integer",
-    )
+    ensure(results.first() != results.get(1), "both runs give the same integer")
 }

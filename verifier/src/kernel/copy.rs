@@ -44,18 +44,11 @@ pub struct Origin<'a> {
 
 impl<'a> Origin<'a> {
     pub fn new(program: &'a Program, aliases: Option<&'a Aliases>) -> Self {
-        Self {
-            program,
-            aliases,
-            atoms: Aliases::default(),
-            types: Substitution::default(),
-        }
+        Self { program, aliases, atoms: Aliases::default(), types: Substitution::default() }
     }
 
     pub fn atom(&self, atom: &Atom) -> Result<Atom> {
-        let atom = self
-            .aliases
-            .map_or(Ok(atom), |aliases| unalias(aliases, atom))?;
+        let atom = self.aliases.map_or(Ok(atom), |aliases| unalias(aliases, atom))?;
         let atom = match atom {
             Atom::Var(var) => self.atoms.get(var).unwrap_or(atom),
             _ => atom,
@@ -84,13 +77,7 @@ pub fn copy(
     program: &Program,
     shape: Shape,
 ) -> Result<Program> {
-    let mut copier = Copier {
-        types,
-        library,
-        shape,
-        existing: (0, 0),
-        made: Program::default(),
-    };
+    let mut copier = Copier { types, library, shape, existing: (0, 0), made: Program::default() };
     copier.block(&mut Origin::new(program, None), root(program)?)?;
     Ok(copier.made)
 }
@@ -98,21 +85,12 @@ pub fn copy(
 impl Copier<'_> {
     pub fn block(&mut self, from: &mut Origin, id: BlockId) -> Result<BlockId> {
         let params = &lookup(&from.program.blocks, id.index(), "block")?.params;
-        let params = params
-            .iter()
-            .map(|&var| self.var(from, var))
-            .collect::<Result<_>>()?;
+        let params = params.iter().map(|&var| self.var(from, var)).collect::<Result<_>>()?;
         let mut bindings = Vec::new();
         let result = self.inline(from, id, &[], &mut bindings)?;
         spend(6)?;
-        self.made.blocks.push(Block {
-            params,
-            bindings,
-            result,
-        });
-        Ok(BlockId(
-            (self.existing.1 + self.made.blocks.len() - 1) as u32,
-        ))
+        self.made.blocks.push(Block { params, bindings, result });
+        Ok(BlockId((self.existing.1 + self.made.blocks.len() - 1) as u32))
     }
 
     /// Appends a block's bindings, with these atoms for its parameters, and gives its result.
@@ -124,8 +102,7 @@ impl Copier<'_> {
         out: &mut Vec<Binding>,
     ) -> Result<Atom> {
         let block = lookup(&from.program.blocks, id.index(), "block")?;
-        from.atoms
-            .extend(block.params.iter().copied().zip(args.iter().cloned()));
+        from.atoms.extend(block.params.iter().copied().zip(args.iter().cloned()));
         for binding in &block.bindings {
             nested(|| self.binding(from, binding, out))?;
         }
@@ -138,32 +115,19 @@ impl Copier<'_> {
         binding: &Binding,
         out: &mut Vec<Binding>,
     ) -> Result {
-        let args = binding
-            .args
-            .iter()
-            .map(|arg| from.atom(arg))
-            .collect::<Result<Vec<_>>>()?;
+        let args = binding.args.iter().map(|arg| from.atom(arg)).collect::<Result<Vec<_>>>()?;
         let result = match (&binding.op, &binding.blocks[..], self.shape) {
             (Op::Block(_), &[body], Shape::Source | Shape::Witness) => {
                 self.inline(from, body, &[], out)?
             }
             (Op::Cite(citation), _, Shape::Source | Shape::Witness) => {
                 let (entry, mut types) = resolve(self.types, self.library, citation)?;
-                types
-                    .regions
-                    .values_mut()
-                    .for_each(|region| *region = from.types.region(*region));
+                types.regions.values_mut().for_each(|region| *region = from.types.region(*region));
                 let term = lookup(&entry.sides, citation.side as usize, "side")?;
-                let program = if self.shape == Shape::Source {
-                    &term.source
-                } else {
-                    &term.witness
-                };
+                let program =
+                    if self.shape == Shape::Source { &term.source } else { &term.witness };
                 self.inline(
-                    &mut Origin {
-                        types,
-                        ..Origin::new(program, None)
-                    },
+                    &mut Origin { types, ..Origin::new(program, None) },
                     root(program)?,
                     &args,
                     out,
@@ -177,12 +141,7 @@ impl Copier<'_> {
                     .iter()
                     .map(|&block| self.block(from, block))
                     .collect::<Result<_>>()?;
-                out.push(Binding {
-                    var,
-                    op,
-                    args,
-                    blocks,
-                });
+                out.push(Binding { var, op, args, blocks });
                 return Ok(());
             }
         };
@@ -208,10 +167,7 @@ impl Copier<'_> {
             }
             Op::Cite(citation) => {
                 spend(16 + citation.regions.len())?;
-                citation
-                    .regions
-                    .iter_mut()
-                    .for_each(|region| *region = from.types.region(*region));
+                citation.regions.iter_mut().for_each(|region| *region = from.types.region(*region));
             }
             Op::Ghost(exprs) => spend(super::values::weight(exprs))?,
             _ => {}
@@ -224,10 +180,7 @@ impl Copier<'_> {
         spend(10 + name.len() / 16)?;
         let ty = self.types.substitute(*ty, &mut from.types)?;
         let fresh = VarId((self.existing.0 + self.made.vars.len()) as u32);
-        self.made.vars.push(Var {
-            ty,
-            name: name.clone(),
-        });
+        self.made.vars.push(Var { ty, name: name.clone() });
         from.atoms.insert(var, Atom::Var(fresh));
         Ok(fresh)
     }

@@ -29,14 +29,10 @@ pub fn check(
             Equation::Congruence(..) => "Congruence",
             Equation::Semantic(_) => "Semantic",
         };
-        let goal = goals
-            .pop()
-            .ok_or_else(|| violated("a step follows the end of the derivation"));
+        let goal = goals.pop().ok_or_else(|| violated("a step follows the end of the derivation"));
         let rest = goal.and_then(|goal| apply(types, library, signature, goal, step));
         goals.extend(
-            rest.map_err(|e| e.at(format_args!("equation {number} ({rule})")))?
-                .into_iter()
-                .rev(),
+            rest.map_err(|e| e.at(format_args!("equation {number} ({rule})")))?.into_iter().rev(),
         );
     }
     ensure(goals.is_empty(), "the derivation leaves a goal open")
@@ -51,10 +47,9 @@ fn apply(
 ) -> Result<Vec<Goal>> {
     let mut canonical = |side: usize| copy(types, library, &goal[side], Shape::Witness);
     match step {
-        Equation::Reflexivity => ensure(
-            canonical(0)?.blocks == canonical(1)?.blocks,
-            "the two sides differ",
-        )?,
+        Equation::Reflexivity => {
+            ensure(canonical(0)?.blocks == canonical(1)?.blocks, "the two sides differ")?
+        }
         Equation::Semantic(proof) => {
             let programs = [&canonical(0)?, &canonical(1)?];
             simulation::check(types, programs, Purpose::Equivalence(signature), &proof)?;
@@ -71,9 +66,7 @@ fn apply(
         Equation::Congruence(side, rewrites) => {
             let mut editor = Editor::new(types, library, Program::clone(&goal[side as usize]))?;
             for (number, rewrite) in rewrites.iter().enumerate() {
-                editor
-                    .rewrite(rewrite)
-                    .map_err(|e| e.at_step("rewrite", number, &rewrite.rule))?;
+                editor.rewrite(rewrite).map_err(|e| e.at_step("rewrite", number, &rewrite.rule))?;
             }
             let program = editor.finish()?;
             // Every rule keeps the derivation. Checking again costs little and contains a slip.

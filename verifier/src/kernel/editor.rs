@@ -39,14 +39,12 @@ impl<'a> Editor<'a> {
     /// Starts on a program that has a derivation.
     pub fn new(types: &'a mut Types, library: &'a Library, program: Program) -> Result<Self> {
         let root = root(&program)?;
-        let masks = program
-            .blocks
-            .iter()
-            .flat_map(|block| &block.bindings)
-            .filter_map(|binding| match &binding.op {
+        let masks = program.blocks.iter().flat_map(|block| &block.bindings).filter_map(|binding| {
+            match &binding.op {
                 Op::Block(locals) => locals.iter().max(),
                 _ => None,
-            });
+            }
+        });
         let mut editor = Self {
             next_local: masks.max().map_or(0, |last| last.saturating_add(1)),
             uses: vec![0; program.vars.len()],
@@ -69,17 +67,8 @@ impl<'a> Editor<'a> {
     pub fn finish(mut self) -> Result<Program> {
         self.close_gap()?;
         let (types, library, made) = (self.types, self.library, Program::default());
-        let mut copier = Copier {
-            types,
-            library,
-            shape: Shape::Keep,
-            existing: (0, 0),
-            made,
-        };
-        copier.block(
-            &mut Origin::new(&self.program, Some(&self.aliases)),
-            self.root,
-        )?;
+        let mut copier = Copier { types, library, shape: Shape::Keep, existing: (0, 0), made };
+        copier.block(&mut Origin::new(&self.program, Some(&self.aliases)), self.root)?;
         Ok(copier.made)
     }
 
@@ -104,10 +93,7 @@ impl<'a> Editor<'a> {
     }
 
     pub fn close_gap(&mut self) -> Result {
-        self.seek(
-            self.focus,
-            self.block(self.focus).bindings.len() + self.ahead.len(),
-        )
+        self.seek(self.focus, self.block(self.focus).bindings.len() + self.ahead.len())
     }
 
     /// The binding so many places after the cursor.
@@ -138,27 +124,15 @@ impl<'a> Editor<'a> {
     /// The effect of a binding that does not hold the block in focus.
     pub fn effect(&mut self, binding: &Binding) -> Result<Effect> {
         let mut inner = Effect::new();
-        for block in binding
-            .blocks
-            .iter()
-            .filter(|_| !matches!(binding.op, Op::Fun | Op::Rec))
-        {
+        for block in binding.blocks.iter().filter(|_| !matches!(binding.op, Op::Fun | Op::Rec)) {
             for binding in self.block(*block).bindings.clone() {
                 inner.extend(nested(|| self.effect(&binding))?);
             }
             spend(1)?;
         }
         spend(8 + binding.args.len())?;
-        let args = binding
-            .args
-            .iter()
-            .take(1)
-            .map(|arg| self.atom(arg))
-            .collect::<Result<_>>()?;
-        let resolved = Binding {
-            args,
-            ..binding.clone()
-        };
+        let args = binding.args.iter().take(1).map(|arg| self.atom(arg)).collect::<Result<_>>()?;
+        let resolved = Binding { args, ..binding.clone() };
         effect_of(self.types, self.library, &self.program, &resolved, inner)
     }
 
@@ -171,10 +145,7 @@ impl<'a> Editor<'a> {
     fn survey_bindings(&self, bindings: &[Binding], survey: &mut Survey) -> Result {
         for binding in bindings {
             spend(2)?;
-            binding
-                .args
-                .iter()
-                .try_for_each(|arg| self.survey_atom(arg, survey))?;
+            binding.args.iter().try_for_each(|arg| self.survey_atom(arg, survey))?;
             binding
                 .blocks
                 .iter()
@@ -199,14 +170,9 @@ impl<'a> Editor<'a> {
     /// Counts new code in.
     pub(super) fn register(&mut self, survey: Survey, top: &[Binding]) {
         self.uses.resize(self.program.vars.len(), 0);
-        survey
-            .vars
-            .iter()
-            .for_each(|var| self.uses[var.index()] += 1);
-        let nested = survey
-            .blocks
-            .iter()
-            .flat_map(|block| &self.program.blocks[block.index()].bindings);
+        survey.vars.iter().for_each(|var| self.uses[var.index()] += 1);
+        let nested =
+            survey.blocks.iter().flat_map(|block| &self.program.blocks[block.index()].bindings);
         for binding in nested.chain(top) {
             if matches!(binding.op, Op::Fun | Op::Rec | Op::Data(_) | Op::Project(_)) {
                 self.definitions.insert(binding.var, binding.clone());
@@ -216,10 +182,7 @@ impl<'a> Editor<'a> {
 
     /// Counts old code out. Its blocks are emptied, so that no later step can work in them.
     pub(super) fn discard(&mut self, survey: Survey) {
-        survey
-            .vars
-            .iter()
-            .for_each(|var| self.uses[var.index()] -= 1);
+        survey.vars.iter().for_each(|var| self.uses[var.index()] -= 1);
         for block in survey.blocks {
             self.program.blocks[block.index()].bindings.clear();
         }
@@ -234,10 +197,7 @@ impl<'a> Editor<'a> {
         self.ahead.pop();
         self.ahead.extend(bindings.into_iter().rev());
         let Some(result) = result else {
-            return ensure(
-                self.uses[var.index()] == 0,
-                "the variable of a dead binding is used",
-            );
+            return ensure(self.uses[var.index()] == 0, "the variable of a dead binding is used");
         };
         let result = self.atom(result)?;
         if let Atom::Var(target) = result {
@@ -253,10 +213,7 @@ impl<'a> Editor<'a> {
         block: BlockId,
         args: &[Atom],
     ) -> Result<(Vec<Binding>, Atom)> {
-        let args = args
-            .iter()
-            .map(|arg| self.atom(arg))
-            .collect::<Result<Vec<_>>>()?;
+        let args = args.iter().map(|arg| self.atom(arg)).collect::<Result<Vec<_>>>()?;
         let mut bindings = Vec::new();
         let (mut copier, mut from) = self.copier(Shape::Rename(self.next_local));
         let result = copier.inline(&mut from, block, &args, &mut bindings)?;

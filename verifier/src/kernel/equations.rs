@@ -52,9 +52,7 @@ pub fn unrepeatable(effect: &Effect) -> Option<Action> {
 }
 
 fn forbid(what: &'static str, found: Option<impl std::fmt::Debug>) -> Result {
-    found.map_or(Ok(()), |found| {
-        Err(mismatch(what, "none", format!("{found:?}")))
-    })
+    found.map_or(Ok(()), |found| Err(mismatch(what, "none", format!("{found:?}"))))
 }
 
 impl Editor<'_> {
@@ -108,10 +106,9 @@ impl Editor<'_> {
                 self.seek(self.focus, position)?;
                 self.replace(bindings, Some(&result))
             }
-            (Op::Project(index), Op::Data(_)) => self.replace(
-                Vec::new(),
-                Some(lookup(&made.args, *index as usize, "component")?),
-            ),
+            (Op::Project(index), Op::Data(_)) => {
+                self.replace(Vec::new(), Some(lookup(&made.args, *index as usize, "component")?))
+            }
             (Op::Match, Op::Data(tag)) => {
                 self.enter(*lookup(&binding.blocks, *tag as usize, "arm")?, &made.args)
             }
@@ -124,11 +121,7 @@ impl Editor<'_> {
         let no_expansion = || violated("this is not an eta-expansion");
         let mut subjects = HashSet::default();
         if binding.op == Op::Fun {
-            let Block {
-                params,
-                bindings,
-                result,
-            } = self.block(binding.blocks[0]);
+            let Block { params, bindings, result } = self.block(binding.blocks[0]);
             let [call @ Binding { op: Op::Apply, .. }] = &bindings[..] else {
                 return Err(no_expansion());
             };
@@ -139,14 +132,11 @@ impl Editor<'_> {
             {
                 subjects.insert(function);
             }
-        } else if let (Op::Data(_), Type::Tuple(_)) = (
-            &binding.op,
-            self.types.get(var_type(&self.program, binding.var)?)?,
-        ) {
+        } else if let (Op::Data(_), Type::Tuple(_)) =
+            (&binding.op, self.types.get(var_type(&self.program, binding.var)?)?)
+        {
             for (index, component) in (0..).zip(&binding.args) {
-                let made = self
-                    .definition(component)?
-                    .filter(|made| made.op == Op::Project(index));
+                let made = self.definition(component)?.filter(|made| made.op == Op::Project(index));
                 subjects.insert(self.atom(&made.ok_or_else(no_expansion)?.args[0])?);
             }
         }
@@ -170,10 +160,7 @@ impl Editor<'_> {
 
     /// `let x = (if c then r else s) in t  =  if c then (let x = r in t) else (let x = s in t)`
     fn distribute(&mut self, branch: Binding) -> Result {
-        ensure(
-            matches!(branch.op, Op::If | Op::Match),
-            "this is not a branch",
-        )?;
+        ensure(matches!(branch.op, Op::If | Op::Match), "this is not a branch")?;
         let bindings: Vec<_> = self.ahead.drain(..).rev().skip(1).collect();
         let result = self.atom(&self.block(self.focus).result)?;
         let ty = atom_type(self.types, &self.program, &result)?;
@@ -181,11 +168,7 @@ impl Editor<'_> {
         self.survey_atom(&result, &mut old)?;
         let rest = BlockId(self.program.blocks.len() as u32);
         old.blocks.push(rest);
-        self.program.blocks.push(Block {
-            params: vec![branch.var],
-            bindings,
-            result,
-        });
+        self.program.blocks.push(Block { params: vec![branch.var], bindings, result });
         for &arm in &branch.blocks {
             let given = self.atom(&self.block(arm).result)?;
             let (bindings, result) = self.instantiate(rest, std::slice::from_ref(&given))?;
@@ -199,10 +182,7 @@ impl Editor<'_> {
         }
         self.discard(old);
         let var = VarId(self.program.vars.len() as u32);
-        self.program.vars.push(Var {
-            ty,
-            name: String::new(),
-        });
+        self.program.vars.push(Var { ty, name: String::new() });
         self.uses.push(1);
         self.program.blocks[self.focus.index()].result = Atom::Var(var);
         self.ahead.push(Binding { var, ..branch });
@@ -215,17 +195,11 @@ impl Editor<'_> {
         ensure(distance > 0, "a binding is commuted with itself")?;
         let moved = self.peek(distance)?.clone();
         let effect = self.effect(&moved)?;
-        let used: HashSet<_> = self
-            .survey(std::slice::from_ref(&moved))?
-            .vars
-            .into_iter()
-            .collect();
+        let used: HashSet<_> =
+            self.survey(std::slice::from_ref(&moved))?.vars.into_iter().collect();
         for place in 0..distance {
             let passed = self.peek(place)?.clone();
-            ensure(
-                !used.contains(&passed.var),
-                "a binding is moved before one that it uses",
-            )?;
+            ensure(!used.contains(&passed.var), "a binding is moved before one that it uses")?;
             let other = self.effect(&passed)?;
             spend((1 + effect.len()) * (1 + other.len()))?;
             forbid("clashing effects", clash(&other, &effect))?;
@@ -256,16 +230,9 @@ impl Editor<'_> {
             let (mut copier, mut from) = self.copier(Shape::Witness);
             let mut bindings = Vec::new();
             copier.binding(&mut from, binding, &mut bindings)?;
-            Result::Ok((
-                bindings,
-                from.atom(&Atom::Var(binding.var))?,
-                copier.made.blocks,
-            ))
+            Result::Ok((bindings, from.atom(&Atom::Var(binding.var))?, copier.made.blocks))
         };
-        ensure(
-            canonical(first)? == canonical(&second)?,
-            "the two bindings differ",
-        )?;
+        ensure(canonical(first)? == canonical(&second)?, "the two bindings differ")?;
         self.seek(self.focus, position + 1)?;
         self.substitute(&Atom::Var(first.var))
     }
@@ -273,15 +240,9 @@ impl Editor<'_> {
     /// `fun x -> let y = s in t  =  let y = s in fun x -> t`
     /// if `s` is pure and total, and uses neither `x` nor the function
     fn hoist(&mut self, function: &Binding) -> Result {
-        ensure(
-            matches!(function.op, Op::Fun | Op::Rec),
-            "this is not a function",
-        )?;
+        ensure(matches!(function.op, Op::Fun | Op::Rec), "this is not a function")?;
         let body = self.block(function.blocks[0]);
-        let (param, moved) = (
-            body.params[0],
-            lookup(&body.bindings, 0, "binding")?.clone(),
-        );
+        let (param, moved) = (body.params[0], lookup(&body.bindings, 0, "binding")?.clone());
         spend(body.bindings.len())?;
         forbid("effect of a hoisted binding", self.effect(&moved)?.first())?;
         let used = self.survey(std::slice::from_ref(&moved))?.vars;
@@ -289,9 +250,7 @@ impl Editor<'_> {
             !used.contains(&param) && !used.contains(&function.var),
             "a hoisted binding uses the function or its parameter",
         )?;
-        self.program.blocks[function.blocks[0].index()]
-            .bindings
-            .remove(0);
+        self.program.blocks[function.blocks[0].index()].bindings.remove(0);
         self.ahead.push(moved);
         Ok(())
     }

@@ -74,9 +74,8 @@ impl Facts {
         // What the open case has added, and for each split still to be finished, where it began.
         let (mut trail, mut splits) = (Vec::new(), Vec::new());
         for (number, step) in proof.iter().enumerate() {
-            let learned = self
-                .conclusion(values, step)
-                .map_err(|e| e.at_step("fact step", number, step))?;
+            let learned =
+                self.conclusion(values, step).map_err(|e| e.at_step("fact step", number, step))?;
             if let FactStep::Split(_) = step {
                 splits.push((trail.len(), values.not(learned)?));
             }
@@ -88,18 +87,12 @@ impl Facts {
                 trail.extend(self.assume(values, other_case)?);
             }
         }
-        ensure(
-            self.is_contradictory(),
-            "the proof of a fact leaves a case open",
-        )
+        ensure(self.is_contradictory(), "the proof of a fact leaves a case open")
     }
 
     /// What one step adds to the facts.
     pub fn conclusion(&self, values: &mut Values, step: &FactStep) -> Result<Value> {
-        ensure(
-            !self.is_contradictory(),
-            "a step follows the end of the proof",
-        )?;
+        ensure(!self.is_contradictory(), "a step follows the end of the proof")?;
         match step {
             FactStep::Split(formula) => values.truth(self.expr(values, *formula)?),
             FactStep::Propagate(clause) => self.propagate(values, self.expr(values, *clause)?),
@@ -146,16 +139,10 @@ impl Facts {
                     (&k.0, values.multiply(&p, &q)?)
                 }
             };
-            ensure(
-                *factor > IBig::ZERO,
-                "the coefficient of an inequality is not positive",
-            )?;
+            ensure(*factor > IBig::ZERO, "the coefficient of an inequality is not positive")?;
             total.add(factor, &summand)?;
         }
-        match premises
-            .iter()
-            .all(|premise| matches!(premise, Premise::Zero(..)))
-        {
+        match premises.iter().all(|premise| matches!(premise, Premise::Zero(..))) {
             true => values.zero(total.normal()),
             false => values.non_negative(total.normal()),
         }
@@ -164,10 +151,7 @@ impl Facts {
     fn premise(&self, values: &mut Values, relation: Symbol, p: ExprId) -> Result<Polynomial> {
         let p = self.expr(values, p)?;
         let fact = values.apply(relation, vec![p])?;
-        ensure(
-            self.holds(values, fact)?,
-            "a premise of the combination is not known",
-        )?;
+        ensure(self.holds(values, fact)?, "a premise of the combination is not known")?;
         values.polynomial(p)
     }
 }
@@ -190,15 +174,11 @@ pub fn axiom(values: &mut Values, term: Value) -> Result<Value> {
                 (values.less(b, Value::FALSE)?, values.less(r, minus_b)?),
             ]
         }
-        (Symbol::Ite, &[c, a, b]) => vec![
-            (c, values.equal(term, a)?),
-            (values.not(c)?, values.equal(term, b)?),
-        ],
+        (Symbol::Ite, &[c, a, b]) => {
+            vec![(c, values.equal(term, a)?), (values.not(c)?, values.equal(term, b)?)]
+        }
         (Symbol::Zero, &[p]) => {
-            let bounds = vec![
-                values.at_most(Value::FALSE, p)?,
-                values.at_most(p, Value::FALSE)?,
-            ];
+            let bounds = vec![values.at_most(Value::FALSE, p)?, values.at_most(p, Value::FALSE)?];
             vec![(values.and(bounds)?, term)]
         }
         (Symbol::Size, _) => vec![(Value::TRUE, values.at_most(Value::FALSE, term)?)],
@@ -209,12 +189,8 @@ pub fn axiom(values: &mut Values, term: Value) -> Result<Value> {
         }
         _ => return Err(no_axiom()),
     };
-    let cases = cases
-        .into_iter()
-        .map(|(when, then)| values.implies(when, then));
-    cases
-        .collect::<Result<_>>()
-        .and_then(|cases| values.and(cases))
+    let cases = cases.into_iter().map(|(when, then)| values.implies(when, then));
+    cases.collect::<Result<_>>().and_then(|cases| values.and(cases))
 }
 
 /// `xs = ys`  implies  `f xs = f ys`
@@ -225,16 +201,11 @@ pub fn congruence(values: &mut Values, term: Value, others: Vec<Value>) -> Resul
     // A map's argument mentions its index, which is no integer. The normal form of the other
     // three depends on the order of the arena, which a certificate cannot know.
     let barred = [Symbol::Map, Symbol::Product, Symbol::And, Symbol::Zero];
-    ensure(
-        !barred.contains(&symbol),
-        "congruence does not apply to this symbol",
-    )?;
+    ensure(!barred.contains(&symbol), "congruence does not apply to this symbol")?;
     same("arguments", args.len(), others.len())?;
     let premise = values.all_equal(&args, &others)?;
     let other = values.apply(symbol, others)?;
-    values
-        .equal(term, other)
-        .and_then(|equal| values.implies(premise, equal))
+    values.equal(term, other).and_then(|equal| values.implies(premise, equal))
 }
 
 /// `a mod b`, which is `a - b * (a / b)`.

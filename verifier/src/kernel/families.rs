@@ -9,10 +9,7 @@ use skolem_spec::{Expr, ExprId, Family, Symbol};
 pub fn ghost(values: &mut Values, exprs: &[Expr], root: ExprId, operands: usize) -> Result<Value> {
     // These two are defined by what programs do, so no program may depend on them.
     let skolem = |expr: &Expr| matches!(expr, Expr::Apply(Symbol::Result | Symbol::Returns, _));
-    ensure(
-        !exprs.iter().any(skolem),
-        "a ghost operation mentions a Skolem function",
-    )?;
+    ensure(!exprs.iter().any(skolem), "a ghost operation mentions a Skolem function")?;
     let value = *lookup(&values.import(exprs)?, root.index(), "expression")?;
     let scope = values.scope(value);
     let closed = scope.unknowns == 0 && scope.params as usize <= operands && !scope.index;
@@ -28,10 +25,7 @@ pub fn laws(values: &mut Values, family: &Family) -> Result<[Facts; 2]> {
     same("witnesses of the composite", arity, family.composite.len())?;
     let update = ghost(values, &family.exprs, family.update, arity + 1)?;
     let mut facts = Facts::default();
-    let (p, q) = (
-        facts.fresh_list(values, arity)?,
-        facts.fresh_list(values, arity)?,
-    );
+    let (p, q) = (facts.fresh_list(values, arity)?, facts.fresh_list(values, arity)?);
     let state = facts.fresh(values)?;
     let mut composite = Vec::new();
     for &witness in &family.composite {
@@ -42,10 +36,7 @@ pub fn laws(values: &mut Values, family: &Family) -> Result<[Facts; 2]> {
     let mut apply =
         |indices: &[Value], old| values.instantiate(update, &[indices, &[old]].concat());
     let once = apply(&p, state)?;
-    let laws = [
-        (apply(&p, once)?, once),
-        (apply(&q, once)?, apply(&composite, state)?),
-    ];
+    let laws = [(apply(&p, once)?, once), (apply(&q, once)?, apply(&composite, state)?)];
     let mut denials = [facts.clone(), facts];
     for (facts, (a, b)) in denials.iter_mut().zip(laws) {
         let differ = values.equal(a, b).and_then(|equal| values.not(equal))?;
@@ -58,10 +49,6 @@ pub fn check(family: &Family) -> Result {
     let mut values = Values::default();
     values.load(&family.exprs)?;
     let [idempotent, closed] = laws(&mut values, family)?;
-    idempotent
-        .refute(&mut values, &family.idempotent)
-        .map_err(|e| e.at("idempotence"))?;
-    closed
-        .refute(&mut values, &family.closed)
-        .map_err(|e| e.at("closure under composition"))
+    idempotent.refute(&mut values, &family.idempotent).map_err(|e| e.at("idempotence"))?;
+    closed.refute(&mut values, &family.closed).map_err(|e| e.at("closure under composition"))
 }

@@ -37,17 +37,10 @@ pub fn resolve<'a>(
 ) -> Result<(&'a Entry, Substitution)> {
     let entry = library.get(&citation.claim);
     let entry = entry.ok_or_else(|| violated("the cited claim is not an earlier one"))?;
-    ensure(
-        (citation.side as usize) < entry.sides.len(),
-        "the cited claim has no such side",
-    )?;
+    ensure((citation.side as usize) < entry.sides.len(), "the cited claim has no such side")?;
     let (signature, regions) = (&entry.signature, &citation.regions);
     spend(8 + 4 * regions.len() + signature.effect.len())?;
-    same(
-        "regions of the citation",
-        signature.regions.len(),
-        regions.len(),
-    )?;
+    same("regions of the citation", signature.regions.len(), regions.len())?;
     // The cited proof took cells of different regions to be different.
     let mut seen = HashSet::from_iter([Region::DEFAULT]);
     ensure(
@@ -55,28 +48,13 @@ pub fn resolve<'a>(
         "the regions of a citation are not distinct",
     )?;
     // The cited term may hide an effect on its regions in `->`, which covers no local region.
-    if regions
-        .iter()
-        .any(|region| matches!(region, Region::Local(_)))
-    {
+    if regions.iter().any(|region| matches!(region, Region::Local(_))) {
         let mut any = signature.effect.contains(&Action::Any);
         for &ty in signature.params.iter().chain([&signature.result]) {
             any |= types.parts(ty)?.contains(&Part::AnyArrow);
         }
-        ensure(
-            !any,
-            "a claim that has any-effect is cited at a local region",
-        )?;
+        ensure(!any, "a claim that has any-effect is cited at a local region")?;
     }
-    let regions = (1..)
-        .map(Region::Global)
-        .zip(regions.iter().copied())
-        .collect();
-    Ok((
-        entry,
-        Substitution {
-            regions,
-            ..Substitution::default()
-        },
-    ))
+    let regions = (1..).map(Region::Global).zip(regions.iter().copied()).collect();
+    Ok((entry, Substitution { regions, ..Substitution::default() }))
 }

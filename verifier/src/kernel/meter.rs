@@ -24,9 +24,7 @@ pub fn metered<T>(limit: u64, task: impl FnOnce() -> T) -> (T, u64) {
 pub fn spend(units: usize) -> Result {
     let remaining = REMAINING.get().checked_sub(units as u64);
     REMAINING.set(remaining.unwrap_or(0));
-    remaining
-        .map(drop)
-        .ok_or_else(|| Fault::Limit("WORK").into())
+    remaining.map(drop).ok_or_else(|| Fault::Limit("WORK").into())
 }
 
 /// Runs one level of a recursion.

@@ -25,10 +25,7 @@ pub fn bounded(n: &IBig) -> Result {
 
 impl Polynomial {
     pub fn constant(constant: impl Into<IBig>) -> Self {
-        Self {
-            constant: constant.into(),
-            terms: Vec::new(),
-        }
+        Self { constant: constant.into(), terms: Vec::new() }
     }
 
     /// `self + factor * other`, not yet in order.
@@ -76,23 +73,16 @@ impl Values {
         if let Expr::Sum(constant, terms) = self.node(value) {
             spend(terms.len())?;
             let terms = terms.iter().map(|(k, monomial)| (k.0.clone(), *monomial));
-            return Ok(Polynomial {
-                constant: constant.0.clone(),
-                terms: terms.collect(),
-            });
+            return Ok(Polynomial { constant: constant.0.clone(), terms: terms.collect() });
         }
         // As a number a formula is an `Ite`, whose axiom ties it to 0 and 1.
         let atom = match self.is_formula(value) {
-            true => self.intern(Expr::Apply(
-                Symbol::Ite,
-                vec![value, Value::TRUE, Value::FALSE],
-            ))?,
+            true => {
+                self.intern(Expr::Apply(Symbol::Ite, vec![value, Value::TRUE, Value::FALSE]))?
+            }
             false => value,
         };
-        Ok(Polynomial {
-            constant: IBig::ZERO,
-            terms: vec![(IBig::ONE, atom)],
-        })
+        Ok(Polynomial { constant: IBig::ZERO, terms: vec![(IBig::ONE, atom)] })
     }
 
     pub fn sum(&mut self, polynomial: Polynomial) -> Result<Value> {

@@ -29,11 +29,9 @@ impl Square {
         let get = |id: &SquareId| lookup(earlier, id.index(), "square");
         match square {
             skolem_spec::Square::Given(diagram) => Self::given(Diagram::clone(diagram)),
-            skolem_spec::Square::Identity(world) => Self::minimal(
-                world,
-                world,
-                (0..world.len() as u32).map(|i| (i, i)).collect(),
-            ),
+            skolem_spec::Square::Identity(world) => {
+                Self::minimal(world, world, (0..world.len() as u32).map(|i| (i, i)).collect())
+            }
             skolem_spec::Square::Symmetry(id) => get(id)?.symmetry(),
             skolem_spec::Square::Composition(first, second) => {
                 get(first)?.composition(get(second)?)
@@ -47,11 +45,7 @@ impl Square {
 
     /// The elements of the left and right worlds that each element of the low point stands for.
     pub fn pairs(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
-        self.0
-            .low_to_left
-            .iter()
-            .copied()
-            .zip(self.0.low_to_right.iter().copied())
+        self.0.low_to_left.iter().copied().zip(self.0.low_to_right.iter().copied())
     }
 
     fn given(diagram: Diagram) -> Result<Self> {
@@ -65,14 +59,8 @@ impl Square {
         ensure(square.pairs().all(meets), "the square does not commute")?;
         // The low point embeds in what meets at the apex, so it is all of that if it is as large.
         let left_image: HashSet<_> = d.left_to_apex.iter().collect();
-        let meeting = d
-            .right_to_apex
-            .iter()
-            .filter(|image| left_image.contains(image));
-        ensure(
-            meeting.count() == d.low_point.len(),
-            "the square is not a pullback",
-        )?;
+        let meeting = d.right_to_apex.iter().filter(|image| left_image.contains(image));
+        ensure(meeting.count() == d.low_point.len(), "the square is not a pullback")?;
         Ok(square)
     }
 
@@ -89,10 +77,7 @@ impl Square {
         Self::given(Diagram {
             right_to_apex: (0..).zip(right).map(place).collect(),
             left_to_apex: (0..left.len() as u32).collect(),
-            low_point: pairs
-                .iter()
-                .filter_map(|&(l, _)| left.get(l as usize).copied())
-                .collect(),
+            low_point: pairs.iter().filter_map(|&(l, _)| left.get(l as usize).copied()).collect(),
             low_to_left: pairs.iter().map(|pair| pair.0).collect(),
             low_to_right: pairs.iter().map(|pair| pair.1).collect(),
             left: left.clone(),
@@ -111,15 +96,10 @@ impl Square {
 
     /// The low point is the pullback of the two low points over the world between them.
     fn composition(&self, second: &Self) -> Result<Self> {
-        ensure(
-            self.0.right == second.0.left,
-            "the composed squares do not share a world",
-        )?;
+        ensure(self.0.right == second.0.left, "the composed squares do not share a world")?;
         spend(4 * self.0.right.len())?;
         let onward: HashMap<_, _> = second.pairs().collect();
-        let pairs = self
-            .pairs()
-            .filter_map(|(l, middle)| Some((l, *onward.get(&middle)?)));
+        let pairs = self.pairs().filter_map(|(l, middle)| Some((l, *onward.get(&middle)?)));
         Self::minimal(&self.0.left, &second.0.right, pairs.collect())
     }
 }

@@ -131,10 +131,7 @@ impl Types {
 
     fn check_variant(&mut self, id: VariantId) -> Result {
         let variant = self.variant(id)?.clone();
-        ensure(
-            !variant.constructors.is_empty(),
-            "a variant has no constructor",
-        )?;
+        ensure(!variant.constructors.is_empty(), "a variant has no constructor")?;
         let mut parts = BTreeSet::new();
         for &field in variant.constructors.iter().flat_map(|case| &case.fields) {
             parts.extend(self.parts(field)?.iter());
@@ -145,10 +142,7 @@ impl Types {
             Part::EffectOn(_) | Part::AbstractCell => false,
             _ => true,
         });
-        ensure(
-            closed,
-            "a variant mentions a region, parameter or family that it may not",
-        )?;
+        ensure(closed, "a variant mentions a region, parameter or family that it may not")?;
         // `Self of (self -{total}-> unit)` would make self-application total.
         let knot = parts.contains(&Part::Variant(id)) && parts.contains(&Part::TotalArrow);
         ensure(!knot, "a total arrow stands inside a recursive variant")
@@ -229,9 +223,9 @@ impl Types {
     /// Whether a type is built from units, booleans and integers, as a shared cell's content is.
     pub fn is_flat(&self, ty: TypeId) -> Result<bool> {
         nested(|| match self.get(ty)? {
-            Type::Tuple(parts) => parts
-                .iter()
-                .try_fold(true, |all, &part| Ok(all && self.is_flat(part)?)),
+            Type::Tuple(parts) => {
+                parts.iter().try_fold(true, |all, &part| Ok(all && self.is_flat(part)?))
+            }
             other => Ok(matches!(other, Type::Bool | Type::Int)),
         })
     }
@@ -249,16 +243,13 @@ impl Types {
         }
         let ty = self.get(id)?.clone();
         let parts = components(&ty).into_iter();
-        let parts = nested(|| {
-            parts
-                .map(|part| self.substitute(part, with))
-                .collect::<Result<Vec<_>>>()
-        })?;
+        let parts =
+            nested(|| parts.map(|part| self.substitute(part, with)).collect::<Result<Vec<_>>>())?;
         spend(8)?;
         let changed = match (ty, &parts[..]) {
-            (Type::Param(index), _) => self
-                .get(*lookup(&with.params, index as usize, "type parameter")?)?
-                .clone(),
+            (Type::Param(index), _) => {
+                self.get(*lookup(&with.params, index as usize, "type parameter")?)?.clone()
+            }
             (Type::Tuple(_), _) => Type::Tuple(parts),
             (Type::Variant(id, _, region), _) => Type::Variant(id, parts, with.region(region)),
             (Type::List(_), &[item]) => Type::List(item),
@@ -276,13 +267,7 @@ impl Types {
     }
 
     pub fn erase(&mut self, ty: TypeId, keep: Keep) -> Result<TypeId> {
-        self.substitute(
-            ty,
-            &mut Substitution {
-                keep,
-                ..Substitution::default()
-            },
-        )
+        self.substitute(ty, &mut Substitution { keep, ..Substitution::default() })
     }
 
     /// The fields of each constructor of a tuple, list, option or variant.
@@ -293,18 +278,12 @@ impl Types {
             Type::Option(item) => Ok(vec![vec![], vec![item]]),
             Type::Variant(id, params, region) => {
                 spend(params.len())?;
-                let mut with = Substitution {
-                    params,
-                    ..Substitution::default()
-                };
+                let mut with = Substitution { params, ..Substitution::default() };
                 with.regions.insert(Region::DEFAULT, region);
                 let mut cases = Vec::new();
                 for case in self.variant(id)?.constructors.clone() {
                     spend(4)?;
-                    let fields = case
-                        .fields
-                        .iter()
-                        .map(|&field| self.substitute(field, &mut with));
+                    let fields = case.fields.iter().map(|&field| self.substitute(field, &mut with));
                     cases.push(fields.collect::<Result<_>>()?);
                 }
                 Ok(cases)
@@ -320,10 +299,9 @@ impl Types {
             return spend(1).map(|()| true);
         }
         nested(|| match (self.get(small)?, self.get(large)?) {
-            (Type::Tuple(a), Type::Tuple(b)) if a.len() == b.len() => a
-                .iter()
-                .zip(b)
-                .try_fold(true, |all, (&a, &b)| Ok(all && self.is_subtype(a, b)?)),
+            (Type::Tuple(a), Type::Tuple(b)) if a.len() == b.len() => {
+                a.iter().zip(b).try_fold(true, |all, (&a, &b)| Ok(all && self.is_subtype(a, b)?))
+            }
             (Type::List(a), Type::List(b)) | (Type::Option(a), Type::Option(b)) => {
                 self.is_subtype(*a, *b)
             }

@@ -36,27 +36,17 @@ pub fn check(
         scopes: vec![Scope::Unbound; program.vars.len()],
         visited: vec![false; program.blocks.len()],
         masks: HashSet::default(),
-        erasure: Substitution {
-            keep: Keep::Nothing,
-            ..Substitution::default()
-        },
+        erasure: Substitution { keep: Keep::Nothing, ..Substitution::default() },
     };
     let effect = checker.block(root(program)?, &signature.params, signature.result)?;
     checker.within(&effect, &signature.effect)?;
-    ensure(
-        !checker.visited.contains(&false),
-        "a block is not part of the program",
-    )?;
-    ensure(
-        !checker.scopes.contains(&Scope::Unbound),
-        "a variable is never bound",
-    )
+    ensure(!checker.visited.contains(&false), "a block is not part of the program")?;
+    ensure(!checker.scopes.contains(&Scope::Unbound), "a variable is never bound")
 }
 
 pub fn root(program: &Program) -> Result<BlockId> {
     let last = program.blocks.len().checked_sub(1);
-    last.map(|last| BlockId(last as u32))
-        .ok_or_else(|| violated("a program has no block"))
+    last.map(|last| BlockId(last as u32)).ok_or_else(|| violated("a program has no block"))
 }
 
 pub fn var_type(program: &Program, var: VarId) -> Result<TypeId> {
@@ -98,18 +88,12 @@ pub fn effect_of(
         (Op::Read, &Type::Ref(region, content)) => {
             effect.insert(Action::Read(region));
             // A function in a cell can call itself with no `rec` in sight.
-            effect.extend(
-                types
-                    .parts(content)?
-                    .contains(&Part::Function)
-                    .then_some(Action::Diverge),
-            );
+            effect
+                .extend(types.parts(content)?.contains(&Part::Function).then_some(Action::Diverge));
         }
         (Op::Block(locals), _) => {
-            let masked: HashSet<_> = locals
-                .iter()
-                .map(|&local| Some(Region::Local(local)))
-                .collect();
+            let masked: HashSet<_> =
+                locals.iter().map(|&local| Some(Region::Local(local))).collect();
             spend(masked.len())?;
             effect.retain(|&action| !masked.contains(&region_of(action)));
         }
@@ -145,10 +129,7 @@ struct Checker<'a> {
 impl Checker<'_> {
     fn block(&mut self, id: BlockId, params: &[TypeId], result: TypeId) -> Result<Effect> {
         let block = lookup(&self.program.blocks, id.index(), "block")?;
-        ensure(
-            !std::mem::replace(&mut self.visited[id.index()], true),
-            "a block is used twice",
-        )?;
+        ensure(!std::mem::replace(&mut self.visited[id.index()], true), "a block is used twice")?;
         same("parameters of a block", params.len(), block.params.len())?;
         for (&var, &ty) in block.params.iter().zip(params) {
             self.fits(ty, var_type(self.program, var)?)?;
@@ -156,32 +137,19 @@ impl Checker<'_> {
         }
         let mut effect = Effect::new();
         for binding in &block.bindings {
-            ensure(
-                binding.blocks.iter().all(|&inner| inner < id),
-                "a block refers forward",
-            )?;
+            ensure(binding.blocks.iter().all(|&inner| inner < id), "a block refers forward")?;
             if binding.op == Op::Rec {
                 self.bind(binding.var)?;
             }
             let inner = nested(|| self.binding(binding))?;
-            effect.extend(effect_of(
-                self.types,
-                self.library,
-                self.program,
-                binding,
-                inner,
-            )?);
+            effect.extend(effect_of(self.types, self.library, self.program, binding, inner)?);
             if binding.op != Op::Rec {
                 self.bind(binding.var)?;
             }
         }
         let found = self.atom(&block.result)?;
         self.fits(found, result)?;
-        for var in block
-            .params
-            .iter()
-            .chain(block.bindings.iter().map(|binding| &binding.var))
-        {
+        for var in block.params.iter().chain(block.bindings.iter().map(|binding| &binding.var)) {
             self.scopes[var.index()] = Scope::Ended;
         }
         Ok(effect)
@@ -228,28 +196,19 @@ impl Checker<'_> {
             return Ok(());
         }
         let (expected, found) = (self.types.get(expected)?, self.types.get(found)?);
-        Err(mismatch(
-            "type",
-            format!("{expected:?}"),
-            format!("{found:?}"),
-        ))
+        Err(mismatch("type", format!("{expected:?}"), format!("{found:?}")))
     }
 
     fn all_fit(&mut self, found: &[TypeId], expected: &[TypeId]) -> Result {
         same("operands", expected.len(), found.len())?;
-        found
-            .iter()
-            .zip(expected)
-            .try_for_each(|(&a, &b)| self.fits(a, b))
+        found.iter().zip(expected).try_for_each(|(&a, &b)| self.fits(a, b))
     }
 
     fn within(&self, found: &Effect, allowed: &Effect) -> Result {
         match found.iter().find(|&&action| !allows(allowed, action)) {
-            Some(action) if self.mode == Mode::Effects => Err(mismatch(
-                "effect",
-                format!("at most {allowed:?}"),
-                format!("{action:?}"),
-            )),
+            Some(action) if self.mode == Mode::Effects => {
+                Err(mismatch("effect", format!("at most {allowed:?}"), format!("{action:?}")))
+            }
             _ => Ok(()),
         }
     }
@@ -257,11 +216,7 @@ impl Checker<'_> {
     /// Checks a binding's types, and returns the effect of the blocks that it runs.
     fn binding(&mut self, binding: &Binding) -> Result<Effect> {
         let ty = var_type(self.program, binding.var)?;
-        let args = binding
-            .args
-            .iter()
-            .map(|arg| self.atom(arg))
-            .collect::<Result<Vec<_>>>()?;
+        let args = binding.args.iter().map(|arg| self.atom(arg)).collect::<Result<Vec<_>>>()?;
         let mut effect = Effect::new();
         match (&binding.op, &args[..], &binding.blocks[..]) {
             (Op::Fun | Op::Rec, [], &[body]) => {
@@ -274,20 +229,13 @@ impl Checker<'_> {
                 spend(latent.len())?;
             }
             (Op::If, &[condition], arms @ [_, _]) => {
-                same(
-                    "type of a condition",
-                    &Type::Bool,
-                    self.types.get(condition)?,
-                )?;
+                same("type of a condition", &Type::Bool, self.types.get(condition)?)?;
                 for &arm in arms {
                     effect.extend(self.block(arm, &[], ty)?);
                 }
             }
             (Op::Match, &[subject], arms) => {
-                ensure(
-                    !matches!(self.types.get(subject)?, Type::Tuple(_)),
-                    "a match on a tuple",
-                )?;
+                ensure(!matches!(self.types.get(subject)?, Type::Tuple(_)), "a match on a tuple")?;
                 let cases = self.types.constructors(subject)?;
                 same("arms of a match", cases.len(), arms.len())?;
                 for (&arm, fields) in arms.iter().zip(cases) {
@@ -320,24 +268,15 @@ impl Checker<'_> {
         Ok(match (op, self.types.get(subject)?) {
             (Op::Prim(Prim::Equal), Type::Name | Type::Ref(..)) => (vec![first, first], bool),
             (Op::Prim(Prim::Equal), _) => {
-                ensure(
-                    self.types.is_plain(first)?,
-                    "values of this type cannot be compared",
-                )?;
+                ensure(self.types.is_plain(first)?, "values of this type cannot be compared")?;
                 (vec![first, first], bool)
             }
             (Op::Prim(Prim::And | Prim::Or), _) => (vec![bool, bool], bool),
             (Op::Prim(Prim::Less | Prim::AtMost), _) => (vec![int, int], bool),
             (Op::Prim(_), _) => (vec![int, int], int),
             (Op::Data(tag), _) => {
-                ensure(
-                    self.types.get(ty)? != &Type::Tuple(Vec::new()),
-                    "() is an atom",
-                )?;
-                (
-                    lookup(&self.types.constructors(ty)?, *tag as usize, "constructor")?.clone(),
-                    ty,
-                )
+                ensure(self.types.get(ty)? != &Type::Tuple(Vec::new()), "() is an atom")?;
+                (lookup(&self.types.constructors(ty)?, *tag as usize, "constructor")?.clone(), ty)
             }
             (Op::Project(index), Type::Tuple(parts)) => {
                 (vec![first], *lookup(parts, *index as usize, "component")?)
@@ -349,10 +288,9 @@ impl Checker<'_> {
             (Op::Alloc, Type::Abstract(..)) => (vec![int], ty),
             (Op::Read, &Type::Ref(_, content)) => (vec![first], content),
             (Op::Read, Type::Abstract(..)) => (vec![first], int),
-            (Op::Write, &Type::Ref(_, content)) => (
-                vec![first, content],
-                self.types.intern(Type::Tuple(Vec::new())),
-            ),
+            (Op::Write, &Type::Ref(_, content)) => {
+                (vec![first, content], self.types.intern(Type::Tuple(Vec::new())))
+            }
             (Op::Update(used), Type::Abstract(_, family)) if used == family => {
                 let arity = lookup(&self.types.families, family.index(), "family")?.arity as usize;
                 same("operands", arity + 1, args.len())?;
@@ -374,8 +312,7 @@ impl Checker<'_> {
                     .map(|&param| self.types.substitute(param, &mut regions));
                 (
                     params.collect::<Result<_>>()?,
-                    self.types
-                        .substitute(entry.signature.result, &mut regions)?,
+                    self.types.substitute(entry.signature.result, &mut regions)?,
                 )
             }
             _ => return Err(violated("an operation is applied at the wrong type")),

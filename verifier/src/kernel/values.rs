@@ -52,10 +52,7 @@ impl Default for Values {
         let int = |n: i64| Expr::Sum(n.into(), Vec::new());
         let constants = [int(0), int(1), Expr::Apply(Symbol::Data(0), Vec::new())];
         Self {
-            nodes: constants
-                .iter()
-                .map(|node| (node.clone(), Scope::default()))
-                .collect(),
+            nodes: constants.iter().map(|node| (node.clone(), Scope::default())).collect(),
             ids: constants.into_iter().zip((0..).map(Value)).collect(),
             table: None,
         }
@@ -73,10 +70,7 @@ pub fn children<E: Copy>(expr: &Expr<E>) -> Vec<E> {
 
 /// Whether a symbol is injective, and apart from every other such symbol.
 pub fn is_constructor(symbol: Symbol) -> bool {
-    matches!(
-        symbol,
-        Symbol::Data(_) | Symbol::Closure(_) | Symbol::Frame(..) | Symbol::Absent
-    )
+    matches!(symbol, Symbol::Data(_) | Symbol::Closure(_) | Symbol::Frame(..) | Symbol::Absent)
 }
 
 impl Values {
@@ -164,11 +158,8 @@ impl Values {
         if let Some(&known) = self.ids.get(&node) {
             return Ok(known);
         }
-        let count = |number: u32| {
-            number
-                .checked_add(1)
-                .ok_or(Fault::Dangling("variable", number as usize))
-        };
+        let count =
+            |number: u32| number.checked_add(1).ok_or(Fault::Dangling("variable", number as usize));
         let mut scope = Scope::default();
         for child in children(&node).into_iter().map(|child| self.scope(child)) {
             scope.unknowns = scope.unknowns.max(child.unknowns);
@@ -219,9 +210,9 @@ impl Values {
             }
             (Symbol::Div, &[a, b]) => match (self.as_int(a), self.as_int(b)) {
                 (_, Some(b)) if b.is_zero() => Ok(Value::FALSE),
-                (Some(a), Some(b)) => bounded(a)
-                    .map(|()| a.div_euclid(b))
-                    .and_then(|quotient| self.int(quotient)),
+                (Some(a), Some(b)) => {
+                    bounded(a).map(|()| a.div_euclid(b)).and_then(|quotient| self.int(quotient))
+                }
                 _ => self.intern(Expr::Apply(symbol, args)),
             },
             (Symbol::Ite, &[condition, a, b]) => self.ite(condition, a, b),
@@ -231,12 +222,9 @@ impl Values {
             (Symbol::Size, &[a]) => match self.as_constructor(a).map(|(_, fields)| fields.to_vec())
             {
                 Some(fields) => {
-                    let sizes = fields
-                        .into_iter()
-                        .map(|field| Ok((1, self.apply(symbol, vec![field])?)));
-                    sizes
-                        .collect::<Result<Vec<_>>>()
-                        .and_then(|sizes| self.linear(1, &sizes))
+                    let sizes =
+                        fields.into_iter().map(|field| Ok((1, self.apply(symbol, vec![field])?)));
+                    sizes.collect::<Result<Vec<_>>>().and_then(|sizes| self.linear(1, &sizes))
                 }
                 None => self.intern(Expr::Apply(symbol, args)),
             },
@@ -274,15 +262,10 @@ impl Values {
         }
         match (self.as_constructor(a), self.as_constructor(b)) {
             (Some((head, xs)), Some((other, ys))) if head == other && xs.len() == ys.len() => {
-                let pairs: Vec<_> = xs
-                    .iter()
-                    .zip(ys)
-                    .map(|(&x, &y)| vec![condition, x, y])
-                    .collect();
+                let pairs: Vec<_> =
+                    xs.iter().zip(ys).map(|(&x, &y)| vec![condition, x, y]).collect();
                 let fields = pairs.into_iter().map(|args| self.apply(Symbol::Ite, args));
-                fields
-                    .collect::<Result<_>>()
-                    .and_then(|fields| self.apply(head, fields))
+                fields.collect::<Result<_>>().and_then(|fields| self.apply(head, fields))
             }
             _ => self.intern(Expr::Apply(Symbol::Ite, vec![condition, a, b])),
         }
@@ -342,8 +325,7 @@ impl Values {
 
     pub fn implies(&mut self, premise: Value, conclusion: Value) -> Result<Value> {
         let fails = self.not(conclusion)?;
-        self.and(vec![premise, fails])
-            .and_then(|broken| self.not(broken))
+        self.and(vec![premise, fails]).and_then(|broken| self.not(broken))
     }
 
     pub fn or(&mut self, a: Value, b: Value) -> Result<Value> {
@@ -351,8 +333,7 @@ impl Values {
     }
 
     pub fn less(&mut self, a: Value, b: Value) -> Result<Value> {
-        self.compare(-1, a, b)
-            .and_then(|gap| self.non_negative(gap))
+        self.compare(-1, a, b).and_then(|gap| self.non_negative(gap))
     }
 
     pub fn at_most(&mut self, a: Value, b: Value) -> Result<Value> {
@@ -382,13 +363,8 @@ impl Values {
         if xs.len() != ys.len() {
             return Ok(Value::FALSE);
         }
-        let equations = xs
-            .iter()
-            .zip(ys)
-            .map(|(&x, &y)| nested(|| self.equal(x, y)));
-        equations
-            .collect::<Result<_>>()
-            .and_then(|equations| self.and(equations))
+        let equations = xs.iter().zip(ys).map(|(&x, &y)| nested(|| self.equal(x, y)));
+        equations.collect::<Result<_>>().and_then(|equations| self.and(equations))
     }
 
     /// What `a = b` comes to, if both are built by constructors.

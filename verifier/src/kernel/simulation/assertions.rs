@@ -17,9 +17,7 @@ pub struct Reading<'a> {
 
 impl Session<'_> {
     pub fn value(&mut self, id: ExprId, reading: Reading) -> Result<Value> {
-        let template = self
-            .values
-            .expr(id, reading.unknowns, reading.args.len() as u32)?;
+        let template = self.values.expr(id, reading.unknowns, reading.args.len() as u32)?;
         self.values.instantiate(template, reading.args)
     }
 
@@ -40,13 +38,10 @@ impl Session<'_> {
                 &Resource::Cell(side, ty, address, content) => {
                     let (address, content) =
                         (self.value(address, reading)?, self.value(content, reading)?);
-                    let twice = goal.heaps[side as usize]
-                        .insert(address, Cell { ty, content })
-                        .is_some();
+                    let twice =
+                        goal.heaps[side as usize].insert(address, Cell { ty, content }).is_some();
                     facts.push(Value::from(!twice));
-                    let epoch = self
-                        .region(ty)?
-                        .and_then(|region| goal.store.regions.get(&region));
+                    let epoch = self.region(ty)?.and_then(|region| goal.store.regions.get(&region));
                     if let (Side::Right, Some(&known)) =
                         (side, epoch.and_then(|epoch| epoch.contents.get(&address)))
                     {
@@ -130,15 +125,7 @@ impl Session<'_> {
             predicate.arity as usize + clause.witnesses as usize,
             args.len(),
         )?;
-        self.consume(
-            goal,
-            &clause.body,
-            Reading {
-                unknowns: 0,
-                args: &args,
-            },
-            "the clause holds",
-        )?;
+        self.consume(goal, &clause.body, Reading { unknowns: 0, args: &args }, "the clause holds")?;
         args.truncate(predicate.arity as usize);
         goal.predicates.push((id, args));
         Ok(())
@@ -162,21 +149,10 @@ impl Session<'_> {
         for clause in &predicate.clauses {
             let mut case = goal.fork()?;
             spend(owned.len())?;
-            let args = [
-                &owned[..],
-                &case
-                    .facts
-                    .fresh_list(&mut self.values, clause.witnesses as usize)?,
-            ]
-            .concat();
-            self.produce(
-                &mut case,
-                &clause.body,
-                Reading {
-                    unknowns: 0,
-                    args: &args,
-                },
-            )?;
+            let args =
+                [&owned[..], &case.facts.fresh_list(&mut self.values, clause.witnesses as usize)?]
+                    .concat();
+            self.produce(&mut case, &clause.body, Reading { unknowns: 0, args: &args })?;
             cases.push(case);
         }
         Ok(cases)
@@ -185,10 +161,8 @@ impl Session<'_> {
 
 fn take_predicate(goal: &mut Goal, id: PredicateId, first: Option<&Value>) -> Result<Vec<Value>> {
     spend(1 + goal.predicates.len())?;
-    let position = goal
-        .predicates
-        .iter()
-        .position(|(owned, args)| *owned == id && args.first() == first);
+    let position =
+        goal.predicates.iter().position(|(owned, args)| *owned == id && args.first() == first);
     let position = position.ok_or_else(|| violated("a heap predicate is not owned"))?;
     Ok(goal.predicates.remove(position).1)
 }

@@ -71,10 +71,7 @@ struct Layout {
 impl Layout {
     fn bind(&mut self, var: VarId) -> usize {
         self.function.slots.push(var);
-        *self
-            .slots
-            .entry(var)
-            .or_insert(self.function.slots.len() - 1)
+        *self.slots.entry(var).or_insert(self.function.slots.len() - 1)
     }
 
     fn mention(&mut self, var: VarId) -> usize {
@@ -97,17 +94,8 @@ impl Code {
     /// Compiles a well-typed program in canonical form.
     pub fn new(types: &mut Types, values: &mut Values, program: &Program) -> Result<Self> {
         let root = root(program)?;
-        let code = Self {
-            root,
-            blocks: HashMap::default(),
-            functions: HashMap::default(),
-        };
-        let mut compiler = Compiler {
-            types,
-            values,
-            program,
-            code,
-        };
+        let code = Self { root, blocks: HashMap::default(), functions: HashMap::default() };
+        let mut compiler = Compiler { types, values, program, code };
         compiler.function(root, None, &mut Layout::default())?;
         Ok(compiler.code)
     }
@@ -119,11 +107,8 @@ impl Compiler<'_> {
         layout.function.itself = name.map(|name| layout.bind(name));
         self.block(&mut layout, body, body, None, true)?;
         spend(4 * layout.free.len())?;
-        layout.function.captures = layout
-            .free
-            .iter()
-            .map(|&(var, slot)| (outer.mention(var), slot))
-            .collect();
+        layout.function.captures =
+            layout.free.iter().map(|&(var, slot)| (outer.mention(var), slot)).collect();
         self.code.functions.insert(body, layout.function);
         Ok(())
     }
@@ -147,28 +132,15 @@ impl Compiler<'_> {
                 nested(|| match binding.op {
                     Op::Fun => self.function(inner, None, layout),
                     Op::Rec => self.function(inner, Some(binding.var), layout),
-                    _ => self.block(
-                        layout,
-                        function,
-                        inner,
-                        Some((id, position)),
-                        instruction.tail,
-                    ),
+                    _ => {
+                        self.block(layout, function, inner, Some((id, position)), instruction.tail)
+                    }
                 })?;
             }
             instructions.push(instruction);
         }
         let result = self.operand(layout, &block.result)?;
-        self.code.blocks.insert(
-            id,
-            Body {
-                function,
-                parent,
-                params,
-                instructions,
-                result,
-            },
-        );
+        self.code.blocks.insert(id, Body { function, parent, params, instructions, result });
         Ok(())
     }
 
@@ -179,11 +151,8 @@ impl Compiler<'_> {
         tail: bool,
     ) -> Result<Instruction> {
         spend(10 + binding.args.len())?;
-        let args = binding
-            .args
-            .iter()
-            .map(|arg| self.operand(layout, arg))
-            .collect::<Result<Vec<_>>>()?;
+        let args =
+            binding.args.iter().map(|arg| self.operand(layout, arg)).collect::<Result<Vec<_>>>()?;
         let subject = match binding.args.first() {
             Some(first) if !matches!(binding.op, Op::Alloc | Op::Ghost(_)) => {
                 atom_type(self.types, self.program, first)?

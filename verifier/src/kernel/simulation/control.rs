@@ -63,18 +63,12 @@ impl Session<'_> {
     fn function_goal(&mut self, goal: &Goal, position: usize) -> Result<Goal> {
         let pair = goal.related[position];
         let (from, _, to) = self.arrow(pair.ty)?;
-        let mut body = Goal {
-            older: position,
-            ..goal.later(Exit::Related(to))?
-        };
+        let mut body = Goal { older: position, ..goal.later(Exit::Related(to))? };
         let arguments = self.introduce(&mut body, from)?;
         for side in Side::BOTH {
             let function = pair.values[side as usize];
             if self.stand_ins.contains(&side)
-                && matches!(
-                    self.values.as_constructor(function),
-                    Some((Symbol::Absent, _))
-                )
+                && matches!(self.values.as_constructor(function), Some((Symbol::Absent, _)))
             {
                 body.excused = true;
             } else {
@@ -88,9 +82,8 @@ impl Session<'_> {
     fn controls(&self, goal: &Goal, stand_in: Option<Control>) -> Result<[Control; 2]> {
         let mut controls = goal.threads.each_ref().map(|thread| thread.control);
         if let Some(stand_in) = stand_in {
-            let side = Side::BOTH
-                .into_iter()
-                .find(|&side| controls[side as usize] == Control::Diverged);
+            let side =
+                Side::BOTH.into_iter().find(|&side| controls[side as usize] == Control::Diverged);
             let side = side.filter(|side| self.stand_ins.contains(side));
             controls[side.ok_or_else(|| violated("no side may have a stand-in here"))? as usize] =
                 stand_in;
@@ -106,16 +99,8 @@ impl Session<'_> {
         stand_in: Option<Control>,
     ) -> Result<Vec<Goal>> {
         let [
-            Control::Call {
-                function: f,
-                argument: x,
-                ..
-            },
-            Control::Call {
-                function: g,
-                argument: y,
-                ..
-            },
+            Control::Call { function: f, argument: x, .. },
+            Control::Call { function: g, argument: y, .. },
         ] = self.controls(goal, stand_in)?
         else {
             return Err(violated("the sides do not both stand at a call"));
@@ -136,18 +121,12 @@ impl Session<'_> {
         goal.store.disturb(&self.effect(goal)?)?;
         let results = self.introduce(goal, to)?;
         if let Some(skolem) = skolem {
-            let known = vec![
-                self.values.equal(results[1], skolem.result)?,
-                skolem.returns,
-            ];
+            let known = vec![self.values.equal(results[1], skolem.result)?, skolem.returns];
             let known = self.values.and(known)?;
             self.assume(goal, known)?;
         }
-        for (thread, result) in goal
-            .threads
-            .iter_mut()
-            .zip(results)
-            .filter(|(thread, _)| !thread.has_diverged())
+        for (thread, result) in
+            goal.threads.iter_mut().zip(results).filter(|(thread, _)| !thread.has_diverged())
         {
             (thread.control, thread.stepped) = (Control::Value(result), true);
         }
@@ -168,12 +147,7 @@ impl Session<'_> {
     /// The Skolem functions of that call, if it has them.
     pub fn skolem(&mut self, goal: &mut Goal) -> Result<Option<Skolem>> {
         let effect = self.effect(goal)?;
-        let Control::Call {
-            function,
-            argument,
-            ty: Some(ty),
-        } = goal.threads[1].control
-        else {
+        let Control::Call { function, argument, ty: Some(ty) } = goal.threads[1].control else {
             return Ok(None);
         };
         let (from, _, result_type) = self.arrow(ty)?;
@@ -193,15 +167,9 @@ impl Session<'_> {
             }
         }
         let returns = self.values.apply(Symbol::Returns, inputs.clone())?;
-        let (result, returns) = (
-            self.values.apply(Symbol::Result, inputs)?,
-            self.values.truth(returns)?,
-        );
-        Ok(Some(Skolem {
-            result,
-            returns,
-            result_type,
-        }))
+        let (result, returns) =
+            (self.values.apply(Symbol::Result, inputs)?, self.values.truth(returns)?);
+        Ok(Some(Skolem { result, returns, result_type }))
     }
 
     /// The right side passes over a call that returns and leaves its heap as it was.
@@ -212,9 +180,7 @@ impl Session<'_> {
         })?;
         let effect = self.effect(goal)?;
         ensure(
-            !effect
-                .iter()
-                .any(|action| matches!(action, Action::Write(_))),
+            !effect.iter().any(|action| matches!(action, Action::Write(_))),
             "a call that writes is not matched",
         )?;
         if allows(&effect, Action::Diverge) {
@@ -250,10 +216,9 @@ impl Session<'_> {
                     .threads
                     .iter()
                     .all(|thread| thread.has_diverged() || thread.result().is_ok());
-                let (true, [Control::Value(left), Control::Value(right)]) = (
-                    returned,
-                    self.controls(&goal, stand_in.map(Control::Value))?,
-                ) else {
+                let (true, [Control::Value(left), Control::Value(right)]) =
+                    (returned, self.controls(&goal, stand_in.map(Control::Value))?)
+                else {
                     return Err(violated("a side has not returned"));
                 };
                 let related = self.relation(&goal, ty, [left, right])?;

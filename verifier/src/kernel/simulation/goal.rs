@@ -72,11 +72,7 @@ pub enum Control {
     /// The top frame is about to run the binding at its position.
     Running,
     /// About to call. The type is the callee's annotation, if the call stands in the program.
-    Call {
-        function: Value,
-        argument: Value,
-        ty: Option<TypeId>,
-    },
+    Call { function: Value, argument: Value, ty: Option<TypeId> },
     /// The result of the top frame's binding, or of the thread if there is no frame.
     Value(Value),
     /// This side never returns, or takes no part in the goal.
@@ -93,19 +89,11 @@ pub struct Frame {
 
 impl Thread {
     pub fn at(control: Control) -> Self {
-        Self {
-            control,
-            stack: Vec::new(),
-            stepped: false,
-        }
+        Self { control, stack: Vec::new(), stepped: false }
     }
 
     pub fn calling(function: Value, argument: Value) -> Self {
-        Self::at(Control::Call {
-            function,
-            argument,
-            ty: None,
-        })
+        Self::at(Control::Call { function, argument, ty: None })
     }
 
     pub fn has_diverged(&self) -> bool {
@@ -156,19 +144,13 @@ impl Goal {
         let sides = (0..2).map(|side| self.threads[side].stack.len() + self.heaps[side].len());
         let predicates = self.predicates.iter().map(|owned| 2 + owned.1.len());
         let lists = self.related.len() + self.lemmas.len() + 2 * self.locations.len();
-        let exit = if let Exit::Lemma(_, args) = &self.exit {
-            args.len()
-        } else {
-            0
-        };
+        let exit = if let Exit::Lemma(_, args) = &self.exit { args.len() } else { 0 };
         spend(24 + lists + exit + self.store.size() + sides.chain(predicates).sum::<usize>())
     }
 
     /// Whether both sides have made progress, after which a hypothesis cannot justify itself.
     pub fn has_progressed(&self) -> bool {
-        self.threads
-            .iter()
-            .all(|thread| thread.stepped || thread.has_diverged())
+        self.threads.iter().all(|thread| thread.stepped || thread.has_diverged())
     }
 
     /// Writes `new` for `old`, which is known to equal it, wherever the machine looks at values.
@@ -182,16 +164,14 @@ impl Goal {
         };
         for (thread, heap) in self.threads.iter_mut().zip(&mut self.heaps) {
             match &mut thread.control {
-                Control::Call {
-                    function, argument, ..
-                } => change(function).and_then(|()| change(argument))?,
+                Control::Call { function, argument, .. } => {
+                    change(function).and_then(|()| change(argument))?
+                }
                 Control::Value(value) => change(value)?,
                 Control::Running | Control::Diverged => {}
             }
             for frame in &mut thread.stack {
-                Rc::make_mut(&mut frame.slots)
-                    .iter_mut()
-                    .try_for_each(&mut change)?;
+                Rc::make_mut(&mut frame.slots).iter_mut().try_for_each(&mut change)?;
             }
             for (mut address, mut cell) in std::mem::take(heap) {
                 change(&mut address).and_then(|()| change(&mut cell.content))?;

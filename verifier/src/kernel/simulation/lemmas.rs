@@ -28,17 +28,12 @@ pub struct Hypothesis {
 
 impl Hypothesis {
     pub(super) fn reading<'a>(&self, args: &'a [Value]) -> Reading<'a> {
-        Reading {
-            unknowns: self.unknowns,
-            args,
-        }
+        Reading { unknowns: self.unknowns, args }
     }
 
     /// The calls that the lemma is about.
     pub fn calls(&self) -> impl Iterator<Item = (Side, &Call)> {
-        let calls = Side::BOTH
-            .into_iter()
-            .zip([&self.lemma.left, &self.lemma.right]);
+        let calls = Side::BOTH.into_iter().zip([&self.lemma.left, &self.lemma.right]);
         calls.filter_map(|(side, call)| Some((side, call.as_ref()?)))
     }
 
@@ -54,10 +49,7 @@ impl Hypothesis {
 impl Session<'_> {
     /// A frame as a value.
     pub fn reify(&mut self, frame: &Frame) -> Result<Value> {
-        self.values.apply(
-            Symbol::Frame(frame.block, frame.position),
-            frame.slots.to_vec(),
-        )
+        self.values.apply(Symbol::Frame(frame.block, frame.position), frame.slots.to_vec())
     }
 
     fn frame(&self, side: Side, value: Value) -> Result<Frame> {
@@ -69,11 +61,7 @@ impl Session<'_> {
                 .is_some_and(|body| code.functions[&body.function].slots.len() == slots.len())
         {
             crate::kernel::meter::spend(slots.len())?;
-            return Ok(Frame {
-                block,
-                position,
-                slots: Rc::new(slots.to_vec()),
-            });
+            return Ok(Frame { block, position, slots: Rc::new(slots.to_vec()) });
         }
         Err(violated("this is not a frame of the program"))
     }
@@ -88,9 +76,7 @@ impl Session<'_> {
         };
         ensure(proved.calls().count() > 0, "a lemma is about no call")?;
         let mut proof = goal.later(Exit::Never)?;
-        let args = proof
-            .facts
-            .fresh_list(&mut self.values, lemma.params as usize)?;
+        let args = proof.facts.fresh_list(&mut self.values, lemma.params as usize)?;
         let (reading, (power, measure)) = (proved.reading(&args), proved.kind());
         self.produce(&mut proof, &lemma.requires, reading)?;
         for (side, call) in proved.calls() {
@@ -104,10 +90,7 @@ impl Session<'_> {
             proof.threads[side as usize] = thread;
         }
         let inductive = Some(self.values(measure, reading)?.into());
-        proof.lemmas.push(Hypothesis {
-            inductive,
-            ..proved.clone()
-        });
+        proof.lemmas.push(Hypothesis { inductive, ..proved.clone() });
         // Using a lemma that passes control takes progress, so its first call may be matched.
         (proof.power, proof.older) = (power, usize::MAX);
         proof.exit = Exit::Lemma(proved.clone(), args);
@@ -129,33 +112,19 @@ impl Session<'_> {
         for (side, call) in hypothesis.calls() {
             self.take_call(goal, side, call, reading)?;
         }
-        self.consume(
-            goal,
-            &lemma.requires,
-            reading,
-            "the lemma's requirement holds",
-        )?;
+        self.consume(goal, &lemma.requires, reading, "the lemma's requirement holds")?;
         let started = if hypothesis.kind().0 == Power::Passing {
             let started = self.pass(goal)?;
-            goal.store
-                .disturb(&[Action::Any].into())
-                .map(|()| started)?
+            goal.store.disturb(&[Action::Any].into()).map(|()| started)?
         } else {
             goal.store.regions.clear();
             Vec::new()
         };
         let mut results = vec![Control::Diverged; 2];
         if let Some(outcome) = &lemma.ensures {
-            args.extend(
-                goal.facts
-                    .fresh_list(&mut self.values, outcome.witnesses as usize)?,
-            );
+            args.extend(goal.facts.fresh_list(&mut self.values, outcome.witnesses as usize)?);
             self.produce(goal, &outcome.state, hypothesis.reading(&args))?;
-            same(
-                "results of the lemma",
-                hypothesis.calls().count(),
-                outcome.results.len(),
-            )?;
+            same("results of the lemma", hypothesis.calls().count(), outcome.results.len())?;
             results = self
                 .values(&outcome.results, hypothesis.reading(&args))?
                 .into_iter()
@@ -182,23 +151,14 @@ impl Session<'_> {
             // One call that may or may not return would leave the other side out of step.
             let alone = hypothesis.calls().count() == 1 && hypothesis.lemma.ensures.is_some();
             let other_diverged = goal.threads.iter().any(Thread::has_diverged);
-            ensure(
-                !alone || other_diverged,
-                "a lemma without a measure is used on one side only",
-            )
+            ensure(!alone || other_diverged, "a lemma without a measure is used on one side only")
         } else if let Some(before) = &hypothesis.inductive {
             let mut smaller = Value::FALSE;
-            for (now, &before) in self
-                .values(measure, reading)?
-                .into_iter()
-                .zip(before.iter())
-                .rev()
+            for (now, &before) in
+                self.values(measure, reading)?.into_iter().zip(before.iter()).rev()
             {
                 let values = &mut self.values;
-                let drops = vec![
-                    values.at_most(Value::FALSE, now)?,
-                    values.less(now, before)?,
-                ];
+                let drops = vec![values.at_most(Value::FALSE, now)?, values.less(now, before)?];
                 let stays = vec![values.equal(now, before)?, smaller];
                 let (drops, stays) = (values.and(drops)?, values.and(stays)?);
                 smaller = values.or(drops, stays)?;
@@ -212,15 +172,8 @@ impl Session<'_> {
     /// Demands that a side stands at a lemma's call, and pops the frames that the lemma covers.
     fn take_call(&mut self, goal: &mut Goal, side: Side, call: &Call, reading: Reading) -> Result {
         let thread = &mut goal.threads[side as usize];
-        let (
-            Control::Call {
-                function, argument, ..
-            },
-            Some(rest),
-        ) = (
-            thread.control,
-            thread.stack.len().checked_sub(call.frames.len()),
-        )
+        let (Control::Call { function, argument, .. }, Some(rest)) =
+            (thread.control, thread.stack.len().checked_sub(call.frames.len()))
         else {
             return Err(violated("a side does not stand at the lemma's call"));
         };
@@ -228,10 +181,8 @@ impl Session<'_> {
         for frame in thread.stack.split_off(rest) {
             found.push(self.reify(&frame)?);
         }
-        let expected = self.values(
-            &[&[call.function, call.argument], &call.frames[..]].concat(),
-            reading,
-        )?;
+        let expected =
+            self.values(&[&[call.function, call.argument], &call.frames[..]].concat(), reading)?;
         let equal = self.values.all_equal(&found, &expected)?;
         self.require(goal, equal, "the call is the lemma's")
     }
@@ -249,11 +200,7 @@ impl Session<'_> {
             .ensures
             .as_ref()
             .ok_or_else(|| violated("a call returns that the lemma says never does"))?;
-        same(
-            "witnesses of the outcome",
-            outcome.witnesses as usize,
-            witnesses.len(),
-        )?;
+        same("witnesses of the outcome", outcome.witnesses as usize, witnesses.len())?;
         let args = [args, witnesses].concat();
         let found = lemma
             .calls()
@@ -262,11 +209,6 @@ impl Session<'_> {
         let expected = self.values(&outcome.results, lemma.reading(&args))?;
         let equal = self.values.all_equal(&found, &expected)?;
         self.require(goal, equal, "the results are the lemma's")?;
-        self.consume(
-            goal,
-            &outcome.state,
-            lemma.reading(&args),
-            "the lemma's outcome holds",
-        )
+        self.consume(goal, &outcome.state, lemma.reading(&args), "the lemma's outcome holds")
     }
 }

@@ -44,19 +44,11 @@ pub enum Entry {
 
 impl Instance {
     pub(super) fn later(&self) -> Self {
-        Self {
-            since: Since::Anything,
-            entry: Entry::Untouched,
-            open: false,
-            ..self.clone()
-        }
+        Self { since: Since::Anything, entry: Entry::Untouched, open: false, ..self.clone() }
     }
 
     fn reading<'a>(&self, args: &'a [Value]) -> Reading<'a> {
-        Reading {
-            unknowns: self.unknowns,
-            args,
-        }
+        Reading { unknowns: self.unknowns, args }
     }
 }
 
@@ -71,16 +63,9 @@ impl Session<'_> {
     ) -> Result<Value> {
         spend(old.len())?;
         let states = [old, new].concat();
-        let Location {
-            always, guarantee, ..
-        } = *instance.location;
-        let relations = if how == Since::Anything {
-            &[always][..]
-        } else {
-            &[always, guarantee]
-        };
-        self.values(relations, instance.reading(&states))
-            .and_then(|both| self.values.and(both))
+        let Location { always, guarantee, .. } = *instance.location;
+        let relations = if how == Since::Anything { &[always][..] } else { &[always, guarantee] };
+        self.values(relations, instance.reading(&states)).and_then(|both| self.values.and(both))
     }
 
     /// Demands that `always` is a preorder, and so is the guarantee within it; then the footprint.
@@ -102,24 +87,16 @@ impl Session<'_> {
             entry: Entry::Created,
             open: false,
         };
-        let mut any_state = || {
-            goal.facts
-                .fresh_list(&mut self.values, instance.state.len())
-        };
+        let mut any_state = || goal.facts.fresh_list(&mut self.values, instance.state.len());
         let (a, b, c) = (any_state()?, any_state()?, any_state()?);
         for (how, what) in [
             (Since::Anything, "`always` is a preorder"),
             (Since::Calls, "the guarantee is a preorder"),
         ] {
-            let steps = vec![
-                self.moves(&instance, how, &a, &b)?,
-                self.moves(&instance, how, &b, &c)?,
-            ];
+            let steps =
+                vec![self.moves(&instance, how, &a, &b)?, self.moves(&instance, how, &b, &c)?];
             let (both, whole) = (self.values.and(steps)?, self.moves(&instance, how, &a, &c)?);
-            let laws = vec![
-                self.moves(&instance, how, &a, &a)?,
-                self.values.implies(both, whole)?,
-            ];
+            let laws = vec![self.moves(&instance, how, &a, &a)?, self.values.implies(both, whole)?];
             let laws = self.values.and(laws)?;
             self.require(goal, laws, what)?;
         }
@@ -138,9 +115,7 @@ impl Session<'_> {
         let mut instance = lookup(&goal.locations, id.index(), "location")?.clone();
         ensure(!instance.open, "the location is already open")?;
         if instance.since != Since::Nothing {
-            let state = goal
-                .facts
-                .fresh_list(&mut self.values, instance.state.len())?;
+            let state = goal.facts.fresh_list(&mut self.values, instance.state.len())?;
             let moved = self.moves(&instance, instance.since, &instance.state, &state)?;
             self.assume(goal, moved)?;
             instance.state = state.into();
@@ -148,16 +123,8 @@ impl Session<'_> {
         if instance.entry == Entry::Untouched {
             instance.entry = Entry::Opened(instance.state.clone());
         }
-        self.produce(
-            goal,
-            &instance.location.footprint,
-            instance.reading(&instance.state),
-        )?;
-        goal.locations[id.index()] = Instance {
-            since: Since::Nothing,
-            open: true,
-            ..instance
-        };
+        self.produce(goal, &instance.location.footprint, instance.reading(&instance.state))?;
+        goal.locations[id.index()] = Instance { since: Since::Nothing, open: true, ..instance };
         Ok(())
     }
 
@@ -173,11 +140,7 @@ impl Session<'_> {
         )?;
         let moved = self.moves(&instance, Since::Anything, &instance.state, &state)?;
         self.require(goal, moved, "`always` holds")?;
-        goal.locations[id.index()] = Instance {
-            state: state.into(),
-            open: false,
-            ..instance
-        };
+        goal.locations[id.index()] = Instance { state: state.into(), open: false, ..instance };
         Ok(())
     }
 
@@ -206,17 +169,12 @@ impl Session<'_> {
 
     /// Demands that every state reached in this way is doomed, or that none is.
     fn fate(&mut self, goal: &mut Goal, instance: &Instance, how: Since, doomed: bool) -> Result {
-        let future = goal
-            .facts
-            .fresh_list(&mut self.values, instance.state.len())?;
+        let future = goal.facts.fresh_list(&mut self.values, instance.state.len())?;
         let reached = self.moves(instance, how, &instance.state, &future)?;
         let doom = self.value(instance.location.doom, instance.reading(&future))?;
         let (fate, what) = match doomed {
             true => (doom, "the location is doomed for good"),
-            false => (
-                self.values.not(doom)?,
-                "the location's creator leaves it safe from doom",
-            ),
+            false => (self.values.not(doom)?, "the location's creator leaves it safe from doom"),
         };
         let fate = self.values.implies(reached, fate)?;
         self.require(goal, fate, what)

@@ -42,11 +42,7 @@ impl Frame {
     }
 
     fn set(&mut self, slot: usize, value: Value) -> Result {
-        spend(if Rc::strong_count(&self.slots) > 1 {
-            2 + self.slots.len() / 4
-        } else {
-            0
-        })?;
+        spend(if Rc::strong_count(&self.slots) > 1 { 2 + self.slots.len() / 4 } else { 0 })?;
         Rc::make_mut(&mut self.slots)[slot] = value;
         Ok(())
     }
@@ -56,10 +52,7 @@ impl Frame {
         let params = &code.blocks[&block].params;
         same("fields", params.len(), args.len())?;
         (self.block, self.position) = (block, 0);
-        params
-            .iter()
-            .zip(args)
-            .try_for_each(|(&slot, &arg)| self.set(slot, arg))
+        params.iter().zip(args).try_for_each(|(&slot, &arg)| self.set(slot, arg))
     }
 }
 
@@ -72,26 +65,17 @@ impl Code {
         itself: Value,
         args: &[Value],
     ) -> Result<Frame> {
-        let function = self
-            .functions
-            .get(&body)
-            .ok_or_else(|| violated("a closure has no such body"))?;
+        let function =
+            self.functions.get(&body).ok_or_else(|| violated("a closure has no such body"))?;
         same("captured values", function.captures.len(), captured.len())?;
         spend(4 + function.slots.len() / 4)?;
         let mut slots = vec![Value::UNIT; function.slots.len()];
-        let captures = function
-            .captures
-            .iter()
-            .map(|capture| capture.1)
-            .zip(captured.iter().copied());
+        let captures =
+            function.captures.iter().map(|capture| capture.1).zip(captured.iter().copied());
         captures
             .chain(function.itself.map(|slot| (slot, itself)))
             .for_each(|(slot, value)| slots[slot] = value);
-        let mut frame = Frame {
-            block: body,
-            position: 0,
-            slots: Rc::new(slots),
-        };
+        let mut frame = Frame { block: body, position: 0, slots: Rc::new(slots) };
         frame.enter(self, body, args).map(|()| frame)
     }
 }
@@ -117,21 +101,16 @@ impl Session<'_> {
                     frame.position += 1;
                     thread.control = Control::Running;
                 }
-                (
-                    Control::Call {
-                        function, argument, ..
-                    },
-                    _,
-                ) => match self.values.as_constructor(function) {
-                    Some((Symbol::Closure(body), captured)) if made < calls => {
-                        thread
-                            .stack
-                            .push(code.frame(body, captured, function, &[argument])?);
-                        (thread.control, thread.stepped) = (Control::Running, true);
-                        made += 1;
+                (Control::Call { function, argument, .. }, _) => {
+                    match self.values.as_constructor(function) {
+                        Some((Symbol::Closure(body), captured)) if made < calls => {
+                            thread.stack.push(code.frame(body, captured, function, &[argument])?);
+                            (thread.control, thread.stepped) = (Control::Running, true);
+                            made += 1;
+                        }
+                        _ => return Ok((Stop::Call, made)),
                     }
-                    _ => return Ok((Stop::Call, made)),
-                },
+                }
                 (Control::Running, _) => {
                     if let Some(stop) = self.advance(goal, side, &code)? {
                         return Ok((stop, made));
@@ -143,10 +122,8 @@ impl Session<'_> {
 
     /// Runs the top frame's next binding, or leaves its block.
     fn advance(&mut self, goal: &mut Goal, side: Side, code: &Code) -> Result<Option<Stop>> {
-        let mut frame = goal.threads[side as usize]
-            .stack
-            .pop()
-            .ok_or_else(|| violated("no frame runs"))?;
+        let mut frame =
+            goal.threads[side as usize].stack.pop().ok_or_else(|| violated("no frame runs"))?;
         let body = &code.blocks[&frame.block];
         let (mut control, mut keep, mut stop) = (Control::Running, true, None);
         if let Some(instruction) = body.instructions.get(frame.position as usize) {
@@ -162,10 +139,7 @@ impl Session<'_> {
                 Next::Stop(why) => stop = Some(why),
             }
         } else {
-            (control, keep) = (
-                Control::Value(frame.get(body.result)),
-                body.parent.is_some(),
-            );
+            (control, keep) = (Control::Value(frame.get(body.result)), body.parent.is_some());
             (frame.block, frame.position) = body.parent.unwrap_or((frame.block, 0));
         }
         let thread = &mut goal.threads[side as usize];
@@ -182,12 +156,7 @@ impl Session<'_> {
         frame: &Frame,
         instruction: &Instruction,
     ) -> Result<Next> {
-        let Instruction {
-            op,
-            subject,
-            template,
-            ..
-        } = instruction;
+        let Instruction { op, subject, template, .. } = instruction;
         spend(instruction.args.len() / 2)?;
         let args: Vec<_> = instruction.args.iter().map(|&arg| frame.get(arg)).collect();
         let value = match (op, &args[..]) {
@@ -204,19 +173,12 @@ impl Session<'_> {
             },
             (Op::Fun | Op::Rec, _) => {
                 let body = instruction.blocks[0];
-                let captured = code.functions[&body]
-                    .captures
-                    .iter()
-                    .map(|capture| frame.slots[capture.0]);
-                self.values
-                    .apply(Symbol::Closure(body), captured.collect())?
+                let captured =
+                    code.functions[&body].captures.iter().map(|capture| frame.slots[capture.0]);
+                self.values.apply(Symbol::Closure(body), captured.collect())?
             }
             (Op::Apply, &[function, argument]) => {
-                return Ok(Next::Control(Control::Call {
-                    function,
-                    argument,
-                    ty: Some(*subject),
-                }));
+                return Ok(Next::Control(Control::Call { function, argument, ty: Some(*subject) }));
             }
             (Op::Diverge, _) => return Ok(Next::Control(Control::Diverged)),
             (Op::If, &[condition]) => return self.decide(goal, condition),
@@ -224,13 +186,7 @@ impl Session<'_> {
                 let address = goal.facts.fresh(&mut self.values)?;
                 let content = args.first().copied().unwrap_or(Value::UNIT);
                 self.touch(*subject)?;
-                goal.heaps[side as usize].insert(
-                    address,
-                    Cell {
-                        ty: *subject,
-                        content,
-                    },
-                );
+                goal.heaps[side as usize].insert(address, Cell { ty: *subject, content });
                 address
             }
             (Op::Read | Op::Write | Op::Update(_), &[address, ref operands @ ..]) => {
@@ -243,8 +199,7 @@ impl Session<'_> {
                     Op::Write => operands[0],
                     _ => {
                         let old = self.read(goal, side, place)?;
-                        self.values
-                            .instantiate(*template, &[operands, &[old]].concat())?
+                        self.values.instantiate(*template, &[operands, &[old]].concat())?
                     }
                 };
                 self.write(goal, side, place, new).map(|()| Value::UNIT)?

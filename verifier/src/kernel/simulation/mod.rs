@@ -89,17 +89,11 @@ pub fn replay(
     session.predicates = proof.predicates.iter().cloned().map(Rc::new).collect();
     for (number, square) in proof.squares.iter().enumerate() {
         let square = Square::check(square, &session.squares);
-        session
-            .squares
-            .push(square.map_err(|e| e.at(format_args!("square {number}")))?);
+        session.squares.push(square.map_err(|e| e.at(format_args!("square {number}")))?);
     }
-    let mut tasks = vec![Task::Goal(Box::new(
-        session.start(purpose, proof.stand_ins.clone())?,
-    ))];
+    let mut tasks = vec![Task::Goal(Box::new(session.start(purpose, proof.stand_ins.clone())?))];
     for (number, step) in proof.steps.iter().enumerate() {
-        session
-            .work(&mut tasks, step)
-            .map_err(|e| e.at_step("step", number, step))?;
+        session.work(&mut tasks, step).map_err(|e| e.at_step("step", number, step))?;
     }
     ensure(tasks.is_empty(), "the proof leaves a goal open").map(|()| session.needed)
 }
@@ -119,11 +113,8 @@ impl<'a> Session<'a> {
     pub fn new(types: &'a mut Types, [left, right]: [&Program; 2]) -> Result<Self> {
         let mut values = Values::default();
         Ok(Self {
-            code: [
-                Code::new(types, &mut values, left)?,
-                Code::new(types, &mut values, right)?,
-            ]
-            .map(Rc::new),
+            code: [Code::new(types, &mut values, left)?, Code::new(types, &mut values, right)?]
+                .map(Rc::new),
             types,
             values,
             squares: Vec::new(),
@@ -133,10 +124,7 @@ impl<'a> Session<'a> {
             allowed: Instantiation::HeapPers,
             needed: Instantiation::SetsOfLocations,
             duties: Vec::new(),
-            erasure: Substitution {
-                keep: Keep::Regions,
-                ..Substitution::default()
-            },
+            erasure: Substitution { keep: Keep::Regions, ..Substitution::default() },
         })
     }
 
@@ -149,56 +137,35 @@ impl<'a> Session<'a> {
             "only the proof of an equivalence may have stand-ins",
         )?;
         let (exit, params, sides) = match &purpose {
-            Purpose::Equivalence(signature) | Purpose::Model(signature) => (
-                Exit::Related(signature.result),
-                &signature.params[..],
-                &Side::BOTH[..],
-            ),
+            Purpose::Equivalence(signature) | Purpose::Model(signature) => {
+                (Exit::Related(signature.result), &signature.params[..], &Side::BOTH[..])
+            }
             Purpose::Divergence(side) => (Exit::Never, &[][..], std::slice::from_ref(side)),
         };
         self.effects = sides.len() == 2 && stand_ins.is_empty();
         self.stand_ins = stand_ins;
         let mut goal = Goal::empty(exit);
-        let args = params
-            .iter()
-            .map(|&ty| self.introduce(&mut goal, ty))
-            .collect::<Result<Vec<_>>>()?;
+        let args =
+            params.iter().map(|&ty| self.introduce(&mut goal, ty)).collect::<Result<Vec<_>>>()?;
         for &side in sides {
             let code = &self.code[side as usize];
             let args: Vec<_> = args.iter().map(|pair| pair[side as usize]).collect();
             let stack = vec![code.frame(code.root, &[], Value::UNIT, &args)?];
-            goal.threads[side as usize] = Thread {
-                control: Control::Running,
-                stack,
-                stepped: true,
-            };
+            goal.threads[side as usize] =
+                Thread { control: Control::Running, stack, stepped: true };
         }
         Ok(goal)
     }
 
     fn work(&mut self, tasks: &mut Vec<Task>, step: &Step) -> Result {
-        match (
-            tasks
-                .pop()
-                .ok_or_else(|| violated("a step follows the end of the proof"))?,
-            step,
-        ) {
-            (
-                Task::Duty(Duty {
-                    mut facts,
-                    formula,
-                    what,
-                }),
-                _,
-            ) => {
+        match (tasks.pop().ok_or_else(|| violated("a step follows the end of the proof"))?, step) {
+            (Task::Duty(Duty { mut facts, formula, what }), _) => {
                 let Step::Prove(proof) = step else {
                     return Err(violated("this is not proved").at(what));
                 };
                 let denial = self.values.not(formula)?;
                 facts.assume(&mut self.values, denial)?;
-                facts
-                    .refute(&mut self.values, proof)
-                    .map_err(|e| e.at(what))
+                facts.refute(&mut self.values, proof).map_err(|e| e.at(what))
             }
             (Task::Goal(goal), _) => {
                 let (duties, goals) = self.step(*goal, step)?;
@@ -222,10 +189,7 @@ impl<'a> Session<'a> {
             step,
             Step::Share(..) | Step::Relate(..) | Step::Create(..) | Step::Open(_) | Step::Call(..)
         );
-        ensure(
-            !passes || goal.power == Power::Passing,
-            "this lemma may touch only what it owns",
-        )?;
+        ensure(!passes || goal.power == Power::Passing, "this lemma may touch only what it owns")?;
         let (facts, values) = (&goal.facts, &self.values);
         let one = |id: &ExprId| facts.expr(values, *id);
         let all = |ids: &[ExprId]| facts.exprs(values, ids);
@@ -291,10 +255,7 @@ impl<'a> Session<'a> {
                 return self.finish(goal, &witnesses, stand_in);
             }
             Step::Diverge => {
-                ensure(
-                    goal.power > Power::Summary,
-                    "a call diverges that a summary says returns",
-                )?;
+                ensure(goal.power > Power::Summary, "a call diverges that a summary says returns")?;
                 return ensure(
                     goal.threads.iter().all(Thread::has_diverged),
                     "a side has not diverged",
@@ -309,11 +270,7 @@ impl<'a> Session<'a> {
     /// Leaves a duty, unless the formula is known as it stands.
     fn require(&mut self, goal: &Goal, formula: Value, what: &'static str) -> Result {
         if !goal.facts.holds(&self.values, formula)? {
-            self.duties.push(Duty {
-                facts: goal.facts.clone(),
-                formula,
-                what,
-            });
+            self.duties.push(Duty { facts: goal.facts.clone(), formula, what });
         }
         Ok(())
     }
@@ -324,9 +281,6 @@ impl<'a> Session<'a> {
 
     fn need(&mut self, instantiation: Instantiation) -> Result {
         self.needed = self.needed.max(instantiation);
-        ensure(
-            instantiation <= self.allowed,
-            "this step is outside the proof's instantiation",
-        )
+        ensure(instantiation <= self.allowed, "this step is outside the proof's instantiation")
     }
 }

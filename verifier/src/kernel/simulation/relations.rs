@@ -12,23 +12,18 @@ use skolem_spec::{Side, Symbol, Type, TypeId};
 impl Session<'_> {
     /// Effects come from typing, so relatedness does not look at them.
     pub fn pair(&mut self, ty: TypeId, values: [Value; 2]) -> Result<Pair> {
-        Ok(Pair {
-            ty: self.types.substitute(ty, &mut self.erasure)?,
-            values,
-        })
+        Ok(Pair { ty: self.types.substitute(ty, &mut self.erasure)?, values })
     }
 
     /// An arbitrary value of a type: a boolean is a formula, a tuple is built, the rest is unknown.
     pub fn unknown(&mut self, facts: &mut Facts, ty: TypeId) -> Result<Value> {
         nested(|| match self.types.get(ty)?.clone() {
-            Type::Bool => facts
-                .fresh(&mut self.values)
-                .and_then(|unknown| self.values.truth(unknown)),
+            Type::Bool => {
+                facts.fresh(&mut self.values).and_then(|unknown| self.values.truth(unknown))
+            }
             Type::Tuple(parts) => {
-                let fields = parts
-                    .iter()
-                    .map(|&part| self.unknown(facts, part))
-                    .collect::<Result<_>>()?;
+                let fields =
+                    parts.iter().map(|&part| self.unknown(facts, part)).collect::<Result<_>>()?;
                 self.values.apply(Symbol::Data(0), fields)
             }
             _ => facts.fresh(&mut self.values),
@@ -42,10 +37,7 @@ impl Session<'_> {
         } else if let Type::Tuple(parts) = self.types.get(ty)?.clone() {
             return nested(|| self.introduce_data(goal, 0, &parts));
         }
-        let values = [
-            goal.facts.fresh(&mut self.values)?,
-            goal.facts.fresh(&mut self.values)?,
-        ];
+        let values = [goal.facts.fresh(&mut self.values)?, goal.facts.fresh(&mut self.values)?];
         goal.related.push(self.pair(ty, values)?);
         Ok(values)
     }
@@ -56,15 +48,10 @@ impl Session<'_> {
         tag: u32,
         fields: &[TypeId],
     ) -> Result<[Value; 2]> {
-        let fields = fields
-            .iter()
-            .map(|&field| self.introduce(goal, field))
-            .collect::<Result<Vec<_>>>()?;
+        let fields =
+            fields.iter().map(|&field| self.introduce(goal, field)).collect::<Result<Vec<_>>>()?;
         let mut build = |side: usize| {
-            self.values.apply(
-                Symbol::Data(tag),
-                fields.iter().map(|pair| pair[side]).collect(),
-            )
+            self.values.apply(Symbol::Data(tag), fields.iter().map(|pair| pair[side]).collect())
         };
         Ok([build(0)?, build(1)?])
     }
@@ -98,10 +85,9 @@ impl Session<'_> {
         } else if self.position(goal, ty, [left, right])?.is_some() {
             return Ok(Value::TRUE);
         }
-        let (Some((Symbol::Data(tag), xs)), Some((other, ys))) = (
-            self.values.as_constructor(left),
-            self.values.as_constructor(right),
-        ) else {
+        let (Some((Symbol::Data(tag), xs)), Some((other, ys))) =
+            (self.values.as_constructor(left), self.values.as_constructor(right))
+        else {
             return Ok(Value::FALSE);
         };
         let (xs, ys) = (xs.to_vec(), ys.to_vec());
@@ -111,11 +97,8 @@ impl Session<'_> {
             return Ok(Value::FALSE);
         }
         let parts = fields.iter().zip(xs.into_iter().zip(ys));
-        let parts = nested(|| {
-            parts
-                .map(|(&field, (x, y))| self.relation(goal, field, [x, y]))
-                .collect()
-        })?;
+        let parts =
+            nested(|| parts.map(|(&field, (x, y))| self.relation(goal, field, [x, y])).collect())?;
         self.values.and(parts)
     }
 

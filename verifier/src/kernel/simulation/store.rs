@@ -50,8 +50,7 @@ impl Store {
             .logs
             .iter()
             .map(|log| 4 + log.entries[0].len() + log.entries[1].len() + log.written.len());
-        logs.chain(self.regions.values().map(|epoch| 4 + epoch.contents.len()))
-            .sum()
+        logs.chain(self.regions.values().map(|epoch| 4 + epoch.contents.len())).sum()
     }
 
     /// Forgets what a computation with this effect may change.
@@ -72,10 +71,7 @@ impl Goal {
             return Ok(Some(Place::Owned(address)));
         }
         spend(self.related.len())?;
-        let pair = self
-            .related
-            .iter()
-            .find(|pair| pair.values[side as usize] == address);
+        let pair = self.related.iter().find(|pair| pair.values[side as usize] == address);
         Ok(pair
             .filter(|_| self.power == Power::Passing)
             .map(|pair| Place::Shared(pair.ty, pair.values[0])))
@@ -94,9 +90,7 @@ impl Session<'_> {
     /// The position of the log of a type, and the type of its contents.
     fn log(&self, store: &mut Store, ty: TypeId) -> Result<(usize, TypeId)> {
         let &Type::Ref(region, content) = self.types.get(ty)? else {
-            return Err(violated(
-                "a value that is used as a cell is related at another type",
-            ));
+            return Err(violated("a value that is used as a cell is related at another type"));
         };
         spend(store.logs.len())?;
         let found = store.logs.iter().position(|log| log.ty == ty);
@@ -117,23 +111,17 @@ impl Session<'_> {
         let (log, content) = self.log(&mut goal.store, ty)?;
         let entries = &mut goal.store.logs[log].entries;
         spend(entries[0].len() + entries[1].len())?;
-        let latest = entries[side as usize]
-            .iter()
-            .rposition(|entry| entry.0 == address);
+        let latest = entries[side as usize].iter().rposition(|entry| entry.0 == address);
         if latest.is_none() {
             // Unless a later entry is this cell, it holds what the stores last agreed on.
             let agreed = self.unknown(&mut goal.facts, content)?;
-            entries
-                .iter_mut()
-                .for_each(|entries| entries.insert(0, (address, agreed)));
+            entries.iter_mut().for_each(|entries| entries.insert(0, (address, agreed)));
         }
         let entries = &entries[side as usize][latest.unwrap_or(0)..];
-        entries[1..]
-            .iter()
-            .try_fold(entries[0].1, |older, &(other, newer)| {
-                let alias = self.values.equal(address, other)?;
-                self.values.apply(Symbol::Ite, vec![alias, newer, older])
-            })
+        entries[1..].iter().try_fold(entries[0].1, |older, &(other, newer)| {
+            let alias = self.values.equal(address, other)?;
+            self.values.apply(Symbol::Ite, vec![alias, newer, older])
+        })
     }
 
     pub(super) fn write(
@@ -157,8 +145,7 @@ impl Session<'_> {
                 spend(1 + log.entries[side as usize].len() + log.written.len())?;
                 log.entries[side as usize].retain(|entry| entry.0 != address);
                 log.entries[side as usize].push((address, content));
-                log.written
-                    .extend((!log.written.contains(&address)).then_some(address));
+                log.written.extend((!log.written.contains(&address)).then_some(address));
                 ty
             }
         };
@@ -192,12 +179,8 @@ impl Session<'_> {
         };
         ensure(shareable, "this is not the type of a name or cell")?;
         goal.pay()?;
-        let shared: Vec<_> = goal
-            .related
-            .iter()
-            .filter(|pair| pair.ty == ty)
-            .map(|pair| pair.values)
-            .collect();
+        let shared: Vec<_> =
+            goal.related.iter().filter(|pair| pair.ty == ty).map(|pair| pair.values).collect();
         let mut facts = Vec::new();
         for (side, heap) in goal.heaps.iter().enumerate() {
             let mut others: Vec<_> = shared.iter().map(|pair| pair[side]).collect();
@@ -214,14 +197,10 @@ impl Session<'_> {
         }
         for (count, a) in shared.iter().enumerate() {
             for b in &shared[..count] {
-                let (left, right) = (
-                    self.values.equal(a[0], b[0])?,
-                    self.values.equal(a[1], b[1])?,
-                );
-                facts.extend([
-                    self.values.implies(left, right)?,
-                    self.values.implies(right, left)?,
-                ]);
+                let (left, right) =
+                    (self.values.equal(a[0], b[0])?, self.values.equal(a[1], b[1])?);
+                facts
+                    .extend([self.values.implies(left, right)?, self.values.implies(right, left)?]);
             }
         }
         let facts = self.values.and(facts)?;
@@ -239,24 +218,17 @@ impl Session<'_> {
         let square = lookup(&self.squares, square.index(), "square")?.clone();
         let diagram = square.diagram();
         spend(8 + 2 * diagram.apex.len())?;
-        for ((world, addresses), heap) in [&diagram.left, &diagram.right]
-            .iter()
-            .zip(&worlds)
-            .zip(&goal.heaps)
+        for ((world, addresses), heap) in
+            [&diagram.left, &diagram.right].iter().zip(&worlds).zip(&goal.heaps)
         {
-            let types = addresses
-                .iter()
-                .map(|address| heap.get(address).map(|cell| cell.ty));
+            let types = addresses.iter().map(|address| heap.get(address).map(|cell| cell.ty));
             same(
                 "types of the owned names and cells",
                 world.iter().copied().map(Some).collect(),
                 types.collect::<Vec<_>>(),
             )?;
             let distinct: std::collections::BTreeSet<_> = addresses.iter().collect();
-            ensure(
-                distinct.len() == addresses.len(),
-                "a name or cell stands in a world twice",
-            )?;
+            ensure(distinct.len() == addresses.len(), "a name or cell stands in a world twice")?;
         }
         for (&ty, (left, right)) in diagram.low_point.iter().zip(square.pairs()) {
             self.apart(goal, ty)?;
