@@ -1,9 +1,10 @@
 //! The Skolem prover.
 
 mod deadline;
-mod solver;
 pub mod diagnostic;
 pub mod effects;
 pub mod elaborate;
+mod prover;
+mod solver;
 pub mod source;
 pub mod syntax;
