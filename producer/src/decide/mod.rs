@@ -1,0 +1,136 @@
+//! Deciding one claim: type its sides, then look for a proof and a counterexample at once.
+
+mod race;
+mod sides;
+
+use crate::deadline::Deadline;
+use crate::diagnostic::Diagnostic;
+use crate::elaborate::{Goal, Relation, Scope};
+use crate::rewrite;
+use crate::source::Source;
+use sides::TypedTerm;
+use skolem_spec::{Claim, Judgement, Refutation};
+use skolem_verify::kernel::library::Library;
+use skolem_verify::kernel::types::Types;
+use std::time::Duration;
+
+/// A claim in its surroundings.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    /// The earlier claims that the kernel has accepted.
+    pub library: &'a Library,
+    pub scope: &'a Scope,
+    pub source: &'a Source,
+    pub goal: &'a Goal,
+}
+
+/// What became of a claim. A `Claim` here has yet to pass the kernel.
+pub(crate) enum Decision {
+    /// The claim as stated. That of a `=/=` comes with its counterexample.
+    Proved(Claim, Option<Counterexample>),
+    /// The opposite of what was stated.
+    Refuted(Claim, Option<Counterexample>),
+    Unknown(Unknown),
+}
+
+/// A client that tells two programs apart, and what it does with each, as text for the user.
+pub(crate) type Counterexample = String;
+
+/// Why a claim was neither proved nor refuted.
+#[derive(Clone, Debug)]
+pub(crate) struct Unknown {
+    pub reason: Diagnostic,
+    /// What hint might help.
+    pub advice: Option<&'static str>,
+}
+
+impl From<Diagnostic> for Unknown {
+    fn from(reason: Diagnostic) -> Self {
+        Self { reason, advice: None }
+    }
+}
+
+/// Decides a claim. `types` grows by whatever the resulting `Claim` refers to.
+pub(crate) fn decide(types: &mut Types, task: Task, timeout: Duration) -> Decision {
+    let deadline = Deadline::after(timeout);
+    let mut grown = types.clone();
+    let outcome = race::guarded(|| settle(&mut grown, task, &deadline));
+    match outcome.unwrap_or_else(|fault| Err(fault.at(task.goal.span))) {
+        Ok((claim, counterexample)) => {
+            *types = grown;
+            let inequivalent = matches!(claim.judgement, Judgement::Inequivalent(..));
+            match inequivalent == (task.goal.relation == Relation::Inequivalent) {
+                true => Decision::Proved(claim, counterexample),
+                false => Decision::Refuted(claim, counterexample),
+            }
+        }
+        Err(mut unknown) => {
+            if deadline.has_passed() {
+                let Diagnostic { message, .. } = &mut unknown.reason;
+                *message = format!("timed out after {timeout:?}: {message}");
+            }
+            Decision::Unknown(unknown)
+        }
+    }
+}
+
+/// Whichever of the claim and its opposite can be certified.
+fn settle(
+    types: &mut Types,
+    task: Task,
+    deadline: &Deadline,
+) -> Result<(Claim, Option<Counterexample>), Unknown> {
+    let goal = task.goal;
+    let (left, right) = sides::type_sides(types, task, deadline)?;
+    let claim = |left: TypedTerm, judgement| Claim {
+        name: goal.name.clone(),
+        signature: goal.signature.clone(),
+        left: left.typed,
+        judgement,
+    };
+    let Some(right) = right else {
+        return Ok((claim(left, Judgement::Typing), None));
+    };
+    let sides = [&left, &right];
+    let problem = rewrite::Problem {
+        library: task.library,
+        source: task.source,
+        signature: &goal.signature,
+        sides: sides.map(TypedTerm::witness),
+        via: &[],
+        hints: &goal.hints,
+        span: goal.span,
+    };
+    let winner = race::race(
+        types,
+        deadline,
+        |types| rewrite::derive(types, problem, deadline),
+        |types| refute(types, task, sides, deadline),
+    );
+    match winner {
+        race::Winner::First(steps) => {
+            Ok((claim(left, Judgement::Equivalent(right.typed, steps)), None))
+        }
+        race::Winner::Second((refutation, shown)) => {
+            Ok((claim(left, Judgement::Inequivalent(right.typed, refutation)), Some(shown)))
+        }
+        race::Winner::Neither(mut unknown) => {
+            if goal.relation == Relation::Inequivalent {
+                let Diagnostic { message, .. } = &mut unknown.reason;
+                *message = format!("no context was found that tells the sides apart; {message}");
+                unknown.advice = None;
+            }
+            Err(unknown)
+        }
+        race::Winner::Broken(fault) => Err(fault.at(goal.span)),
+    }
+}
+
+fn refute(
+    _types: &mut Types,
+    _task: Task,
+    _sides: [&TypedTerm; 2],
+    _deadline: &Deadline,
+) -> Option<(Refutation, Counterexample)> {
+    None
+}

@@ -1,0 +1,97 @@
+//! Giving each side of a claim its stated type and effect: by a derivation, or else by a model.
+
+use super::{Task, Unknown};
+use crate::deadline::Deadline;
+use crate::diagnostic::Diagnostic;
+use crate::effects::annotate;
+use crate::elaborate::Term;
+use crate::prover::{self, simulate};
+use crate::rewrite::Witness;
+use crate::source::{Language, Span};
+use skolem_spec::{Model, Program, Typed};
+use skolem_verify::kernel::simulation::Purpose;
+use skolem_verify::kernel::types::Types;
+
+/// The work for showing that a term realises a model that no hint vouches for.
+const MODEL_WORK: u64 = 20_000_000;
+
+/// A side with the proof of its typing.
+pub(super) struct TypedTerm {
+    pub typed: Typed,
+    /// The places of the variables of the program that has the derivation, as far as known.
+    pub spans: Vec<Span>,
+}
+
+impl TypedTerm {
+    /// The program that stands for this side in a derivation.
+    pub(super) fn witness(&self) -> Witness<'_> {
+        let program = self.typed.model.as_ref().map_or(&self.typed.program, |model| &model.program);
+        Witness { program, spans: &self.spans }
+    }
+}
+
+/// A side that has no derivation.
+struct Underived {
+    /// With ordinary types.
+    program: Program,
+    error: Diagnostic,
+}
+
+/// The left side, and the right one unless the claim is a typing.
+pub(super) fn type_sides(
+    types: &mut Types,
+    task: Task,
+    deadline: &Deadline,
+) -> Result<(TypedTerm, Option<TypedTerm>), Unknown> {
+    let left = derive(types, task, &task.goal.left);
+    let right = task.goal.right.as_ref().map(|term| derive(types, task, term));
+    let mut settle = |side, other: Option<&TypedTerm>| match side {
+        Ok(typed) => Ok(typed),
+        Err(underived) => by_model(types, task, underived, other, deadline),
+    };
+    let Some(right) = right else {
+        return Ok((settle(left, None)?, None));
+    };
+    let left = settle(left, right.as_ref().ok())?;
+    let right = settle(right, Some(&left))?;
+    Ok((left, Some(right)))
+}
+
+fn derive(types: &mut Types, task: Task, term: &Term) -> Result<TypedTerm, Underived> {
+    let derived =
+        |program| TypedTerm { typed: Typed { program, model: None }, spans: term.spans.clone() };
+    if task.source.language == Language::Bils {
+        return Ok(derived(term.program.clone()));
+    }
+    match annotate(types, &term.program, &task.goal.signature, task.library) {
+        Ok(program) => Ok(derived(program)),
+        Err(error) => {
+            Err(Underived { error: error.diagnostic(term, task.source), program: error.program })
+        }
+    }
+}
+
+/// Types a side by showing that it realises the claim's other side.
+fn by_model(
+    types: &mut Types,
+    task: Task,
+    side: Underived,
+    other: Option<&TypedTerm>,
+    deadline: &Deadline,
+) -> Result<TypedTerm, Unknown> {
+    for Witness { program, spans } in other.map(TypedTerm::witness) {
+        let problem = prover::Problem {
+            library: task.library,
+            programs: [&side.program, program],
+            purpose: Purpose::Model(&task.goal.signature),
+            hints: &[],
+        };
+        if let Ok(realised) = simulate(types, problem, MODEL_WORK, deadline) {
+            let model = Some(Box::new(Model { program: program.clone(), realised }));
+            let typed = Typed { program: side.program, model };
+            return Ok(TypedTerm { typed, spans: spans.to_vec() });
+        }
+    }
+    let advice = Some("if the effect is private to the term, give the term a model");
+    Err(Unknown { reason: side.error, advice })
+}
