@@ -1,7 +1,7 @@
 //! Type declarations, `def`s and signatures.
 
-use super::Checked;
 use super::unify::Head;
+use super::{Checked, Vocabulary};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Name, TypeKind};
 use foldhash::{HashMap, HashSet};
@@ -12,9 +12,8 @@ use skolem_verify::kernel::types::{Part, Types};
 use std::sync::Arc;
 
 /// The identifiers that the kernel refuses as the name of a type.
-const RESERVED: &[&str] = &[
-    "al", "diverge", "fst", "hole", "new", "not", "rd", "snd", "total", "wr",
-];
+const RESERVED: &[&str] =
+    &["al", "diverge", "fst", "hole", "new", "not", "rd", "snd", "total", "wr"];
 
 /// What the declarations of a file have named.
 #[derive(Clone)]
@@ -25,6 +24,7 @@ pub struct Scope {
     constructors: HashMap<Arc<str>, (Head, u32)>,
     pub(super) defs: Vec<(Name, ast::Expr)>,
     pub(super) def_indices: HashMap<Arc<str>, usize>,
+    pub(super) vocabulary: Arc<Vocabulary>,
 }
 
 impl Default for Scope {
@@ -49,6 +49,7 @@ impl Default for Scope {
             constructors: HashMap::from_iter(constructors.map(|(name, is)| (name.into(), is))),
             defs: Vec::new(),
             def_indices: HashMap::default(),
+            vocabulary: Arc::default(),
         }
     }
 }
@@ -78,10 +79,7 @@ impl Scope {
 
     pub(super) fn constructor(&self, name: &Name) -> Checked<(Head, u32)> {
         let unknown = || Diagnostic::new(name.span, format!("unknown constructor `{}`", name.text));
-        self.constructors
-            .get(&name.text)
-            .copied()
-            .ok_or_else(unknown)
+        self.constructors.get(&name.text).copied().ok_or_else(unknown)
     }
 
     /// The former that a name stands for, if it takes this many arguments.
@@ -106,26 +104,16 @@ impl Scope {
         for (id, declared) in ids.clone().zip(group) {
             distinct("type variable", &declared.params)?;
             if RESERVED.contains(&&*declared.name.text) {
-                let message = format!(
-                    "`{}` is reserved and cannot name a type",
-                    declared.name.text
-                );
+                let message =
+                    format!("`{}` is reserved and cannot name a type", declared.name.text);
                 return Err(Diagnostic::new(declared.name.span, message));
             }
             let former = (Head::Variant(id), declared.params.len());
-            if self
-                .formers
-                .insert(declared.name.text.clone(), former)
-                .is_some()
-            {
+            if self.formers.insert(declared.name.text.clone(), former).is_some() {
                 return Err(repeated("type", &declared.name));
             }
             for (tag, (name, _)) in (0..).zip(&declared.constructors) {
-                if self
-                    .constructors
-                    .insert(name.text.clone(), (former.0, tag))
-                    .is_some()
-                {
+                if self.constructors.insert(name.text.clone(), (former.0, tag)).is_some() {
                     return Err(repeated("constructor", name));
                 }
             }
@@ -151,17 +139,11 @@ impl Scope {
     }
 
     fn variant(&self, types: &mut Types, declared: &ast::TypeDeclaration) -> Checked<Variant> {
-        let mut reader = Reader {
-            scope: self,
-            types,
-            place: Place::Declaration(&declared.params),
-        };
+        let mut reader = Reader { scope: self, types, place: Place::Declaration(&declared.params) };
         let mut constructors = Vec::new();
         for (name, fields) in &declared.constructors {
-            constructors.push(Constructor {
-                name: name.text.to_string(),
-                fields: reader.all(fields)?,
-            });
+            constructors
+                .push(Constructor { name: name.text.to_string(), fields: reader.all(fields)? });
         }
         Ok(Variant {
             name: declared.name.text.to_string(),
@@ -173,11 +155,7 @@ impl Scope {
     pub(super) fn signature(&self, types: &mut Types, claim: &ast::Claim) -> Checked<Signature> {
         distinct("region", &claim.regions)?;
         distinct("parameter", claim.params.iter().map(|(name, _)| name))?;
-        let mut reader = Reader {
-            scope: self,
-            types,
-            place: Place::Claim(&claim.regions),
-        };
+        let mut reader = Reader { scope: self, types, place: Place::Claim(&claim.regions) };
         Ok(Signature {
             regions: claim.regions.iter().map(|r| r.text.to_string()).collect(),
             params: reader.all(claim.params.iter().map(|(_, ty)| ty))?,

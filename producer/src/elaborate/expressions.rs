@@ -40,21 +40,14 @@ impl<'a> Lowering<'a> {
     fn form(&mut self, expr: &Expr) -> Checked<Value> {
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Int(n) => Ok(Value {
-                atom: Atom::Int(n.clone()),
-                ty: Ty::INT,
-            }),
+            ExprKind::Int(n) => Ok(Value { atom: Atom::Int(n.clone()), ty: Ty::INT }),
             ExprKind::Bool(value) => Ok(Value::bool(*value)),
             ExprKind::Variable(_) => self.application(expr, &[]),
             ExprKind::Cell(name) => {
-                self.env
-                    .get(Namespace::Cells, name)
-                    .cloned()
-                    .ok_or_else(|| {
-                        let message =
-                            format!("unknown cell `{name}`; `ref {name} = ... in` makes one");
-                        Diagnostic::new(span, message)
-                    })
+                self.env.get(Namespace::Cells, name).cloned().ok_or_else(|| {
+                    let message = format!("unknown cell `{name}`; `ref {name} = ... in` makes one");
+                    Diagnostic::new(span, message)
+                })
             }
             ExprKind::Tuple(parts) => {
                 let parts = parts.iter().map(|part| self.expr(part));
@@ -81,12 +74,10 @@ impl<'a> Lowering<'a> {
                     Some(_) => self.unifier.unknown(),
                     None => Ty::UNIT,
                 };
-                self.branch(condition.atom, span, |this, taken| {
-                    match (taken, otherwise) {
-                        (true, _) => this.typed(then, ty),
-                        (false, Some(otherwise)) => this.typed(otherwise, ty),
-                        (false, None) => Ok(Value::UNIT),
-                    }
+                self.branch(condition.atom, span, |this, taken| match (taken, otherwise) {
+                    (true, _) => this.typed(then, ty),
+                    (false, Some(otherwise)) => this.typed(otherwise, ty),
+                    (false, None) => Ok(Value::UNIT),
                 })
             }
             ExprKind::Match(scrutinee, arms) => {
@@ -103,6 +94,7 @@ impl<'a> Lowering<'a> {
                 let ty = self.written_type(written)?;
                 self.typed(inner, ty)
             }
+            ExprKind::Ghost(_) => Err(Diagnostic::new(span, "only a hint may use sets and maps")),
             ExprKind::Bottom => self.unary(Unary::Diverge, Value::UNIT, span, span),
             ExprKind::Sync(annotation) => {
                 self.note_loop_head(annotation.as_deref(), span);
@@ -225,9 +217,7 @@ impl<'a> Lowering<'a> {
             ExprKind::Variable(name) => self.identifier(name, head.span, arguments)?,
             _ => (self.expr(head)?, 0),
         };
-        let mut span = arguments[..used]
-            .last()
-            .map_or(head.span, |last| head.span.to(last.span));
+        let mut span = arguments[..used].last().map_or(head.span, |last| head.span.to(last.span));
         for argument in &arguments[used..] {
             let arrow = self.parts(value.ty, Head::Arrow, 2, span)?;
             let operand = self.typed(argument, arrow[0])?;
@@ -264,10 +254,7 @@ impl<'a> Lowering<'a> {
         let (block, ty) = self.block(Vec::new(), span, |this| this.expr(body))?;
         (self.env, self.hole) = (env, hole);
         let value = self.emit_with(Op::Block(Vec::new()), Vec::new(), vec![block], ty, span);
-        let used = self
-            .bindings
-            .last()
-            .map(|last| (last.var, name.text.clone()));
+        let used = self.bindings.last().map(|last| (last.var, name.text.clone()));
         self.draft.def_uses.extend(used);
         Ok(value)
     }
@@ -294,15 +281,10 @@ impl<'a> Lowering<'a> {
         let citation = Citation {
             claim: None,
             side: Side::Left,
-            regions: (1..=claim.regions.len() as u32)
-                .map(Region::Global)
-                .collect(),
+            regions: (1..=claim.regions.len() as u32).map(Region::Global).collect(),
         };
         let ty = self.import(claim.result);
         let span = span.to(arguments[needed - 1].span);
-        Ok((
-            self.emit(Op::Cite(citation.into()), atoms, ty, span),
-            needed,
-        ))
+        Ok((self.emit(Op::Cite(citation.into()), atoms, ty, span), needed))
     }
 }

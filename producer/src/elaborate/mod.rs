@@ -4,6 +4,7 @@
 //! comes out, every arrow has any effect and every cell is in the default region, except in the
 //! claim's own parameters; [`crate::effects`] finds the rest.
 
+mod advice;
 mod annotations;
 mod declarations;
 mod expressions;
@@ -15,6 +16,7 @@ mod patterns;
 mod unify;
 
 pub use crate::syntax::ast::Relation;
+pub use advice::{Advice, Vocabulary};
 pub use annotations::{Formula, GhostPattern, Hint, HintPlace};
 pub use declarations::Scope;
 pub(crate) use unify::{Tightness, applied, type_variable};
@@ -54,7 +56,10 @@ pub struct Goal {
     pub left: Term,
     /// Absent exactly for a typing.
     pub right: Option<Term>,
+    /// Of a `.bils` file.
     pub hints: Vec<Hint>,
+    /// Of a `.sk` claim.
+    pub advice: Advice,
 }
 
 /// A program, and where its parts came from.
@@ -78,11 +83,8 @@ impl Term {
 
 /// Parses and type-checks a file. Deep input needs a deep stack: 256 MB is enough for any.
 pub fn load(source: &Source) -> Checked<Module> {
-    let mut module = Module {
-        types: Types::default(),
-        claims: Vec::new(),
-        scope: Scope::default(),
-    };
+    let mut module =
+        Module { types: Types::default(), claims: Vec::new(), scope: Scope::default() };
     let mut budget = Budget::for_text(source.text.len());
     match source.language {
         Language::Sk => module.add_items(syntax::parse_file(&source.text)?, &mut budget)?,
@@ -93,12 +95,7 @@ pub fn load(source: &Source) -> Checked<Module> {
 
 /// The signature of a closed program that may have any effect.
 pub fn closed_signature(result: TypeId) -> Signature {
-    Signature {
-        regions: Vec::new(),
-        params: Vec::new(),
-        result,
-        effect: [Action::Any].into(),
-    }
+    Signature { regions: Vec::new(), params: Vec::new(), result, effect: [Action::Any].into() }
 }
 
 impl Module {
@@ -133,6 +130,7 @@ impl Module {
         };
         let left = side(&claim.left)?;
         let right = claim.right.as_ref().map(side).transpose()?;
+        let advice = self.advice(&claim.advice, &signature, &params, budget);
         self.claims.push(Goal {
             name: claim.name.text.to_string(),
             span: claim.name.span,
@@ -142,6 +140,7 @@ impl Module {
             left,
             right,
             hints: Vec::new(),
+            advice,
         });
         Ok(())
     }
@@ -174,6 +173,7 @@ impl Module {
             left: lowering.finish(left, Leftover::Unit)?,
             right: Some(lowering.finish(right, Leftover::Unit)?),
             hints: lowering.hints,
+            advice: Advice::default(),
         });
         Ok(())
     }
@@ -190,10 +190,7 @@ impl Scope {
         signature: &Signature,
         params: &[Arc<str>],
     ) -> Checked<Term> {
-        let name = |text: &Arc<str>| ast::Name {
-            text: text.clone(),
-            span: expr.span,
-        };
+        let name = |text: &Arc<str>| ast::Name { text: text.clone(), span: expr.span };
         let params: Vec<_> = params.iter().map(name).collect();
         Lowering::new(self, types, &mut self.budget(expr)).against(signature, &params, expr)
     }

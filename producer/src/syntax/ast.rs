@@ -1,7 +1,7 @@
 //! The surface tree. Whatever can be long without looking nested is a vector.
 
 use crate::source::Span;
-use skolem_spec::Int;
+use skolem_spec::{Int, Side};
 use std::sync::Arc;
 
 /// An identifier where it was written.
@@ -38,6 +38,71 @@ pub struct Claim {
     pub relation: Relation,
     /// Absent exactly for a typing.
     pub right: Option<Expr>,
+    pub advice: Advice,
+}
+
+/// `with … end`
+#[derive(Clone, Debug, Default)]
+pub struct Advice {
+    pub via: Vec<Expr>,
+    pub models: Vec<Expr>,
+    pub invariants: Vec<Invariant>,
+    pub summaries: Vec<Summary>,
+    pub views: Vec<View>,
+    pub families: Vec<Family>,
+}
+
+/// `invariant e guarantee e always e`
+#[derive(Clone, Debug)]
+pub struct Invariant {
+    pub rely: Expr,
+    pub guarantee: Option<Expr>,
+    pub always: Option<Expr>,
+}
+
+/// `summary f x y requires e takes e ensures e decreases e`
+#[derive(Clone, Debug)]
+pub struct Summary {
+    pub name: Name,
+    pub side: Option<Side>,
+    pub params: Vec<Pattern>,
+    pub requires: Option<Expr>,
+    pub takes: Option<Expr>,
+    pub ensures: Option<Expr>,
+    pub decreases: Option<Expr>,
+}
+
+/// `view v x y = e`
+#[derive(Clone, Debug)]
+pub struct View {
+    pub name: Name,
+    pub params: Vec<Pattern>,
+    pub body: Expr,
+}
+
+/// `family f i j old = e compose k l = e`
+#[derive(Clone, Debug)]
+pub struct Family {
+    pub name: Name,
+    /// The indices, then the old value.
+    pub params: Vec<Name>,
+    pub update: Expr,
+    /// The indices of a second update.
+    pub later: Vec<Name>,
+    pub composite: Expr,
+}
+
+/// The expressions that only hints and clients may use.
+#[derive(Clone, Debug)]
+pub enum Ghost {
+    /// `{a; b}`
+    Set(Vec<Expr>),
+    /// `{k | e}`
+    Filter(Name, Expr),
+    /// `{k -> e}`
+    Map(Name, Expr),
+    Forall(Name, Expr),
+    Exists(Vec<Name>, Expr),
 }
 
 /// What a claim says.
@@ -146,6 +211,7 @@ pub enum ExprKind {
     Bottom,
     /// `_sync_ {…} ()`
     Sync(Option<Box<Annotation>>),
+    Ghost(Box<Ghost>),
 }
 
 /// An operation on one value. In `.sk` all but the first two are names that a program may rebind.

@@ -69,10 +69,7 @@ impl Parser<'_> {
 
     fn let_binding(&mut self) -> Parsed<(Pattern, Expr)> {
         let pattern = self.pattern()?;
-        let named = matches!(
-            pattern.kind,
-            PatternKind::Variable(_) | PatternKind::Wildcard
-        );
+        let named = matches!(pattern.kind, PatternKind::Variable(_) | PatternKind::Wildcard);
         if !named && self.starts_pattern() {
             return self.expected("`=`");
         }
@@ -92,15 +89,8 @@ impl Parser<'_> {
             let annotation = self.annotation()?;
             let body = self.nested(|p| p.abstraction(separator))?;
             let guard = None;
-            let function = Function {
-                own_name: None,
-                annotation,
-                arms: vec![Arm {
-                    pattern,
-                    guard,
-                    body,
-                }],
-            };
+            let function =
+                Function { own_name: None, annotation, arms: vec![Arm { pattern, guard, body }] };
             return Ok(self.node(ExprKind::Function(function.into()), start));
         }
         let ty = match self.eat(":") {
@@ -114,10 +104,7 @@ impl Parser<'_> {
         }
         let body = self.sequence()?;
         Ok(match ty {
-            Some(ty) => Expr {
-                span: body.span,
-                kind: ExprKind::Typed(body.into(), ty.into()),
-            },
+            Some(ty) => Expr { span: body.span, kind: ExprKind::Typed(body.into(), ty.into()) },
             None => body,
         })
     }
@@ -196,6 +183,7 @@ impl Parser<'_> {
             Kind::Fixed("snd") => self.prefixed(Unary::Second)?,
             Kind::Fixed("fun") => self.function()?,
             Kind::Fixed("if") => self.conditional()?,
+            Kind::Fixed("exists" | "forall") => self.quantifier()?,
             Kind::Fixed("match") => {
                 self.advance();
                 let scrutinee = self.sequence()?;
@@ -267,11 +255,7 @@ impl Parser<'_> {
                 true => p.expression()?,
                 false => p.sequence()?,
             };
-            Ok(Arm {
-                pattern,
-                guard,
-                body,
-            })
+            Ok(Arm { pattern, guard, body })
         })
     }
 
@@ -297,13 +281,16 @@ impl Parser<'_> {
     }
 
     fn starts_argument(&self) -> bool {
-        matches!(
-            self.peek(),
-            Kind::Identifier
-                | Kind::Constructor
-                | Kind::Number
-                | Kind::Fixed("(" | "[" | "!" | "begin" | "true" | "false" | "_bot_" | "_sync_")
-        )
+        (self.sees("{") && !self.bils())
+            || matches!(
+                self.peek(),
+                Kind::Identifier
+                    | Kind::Constructor
+                    | Kind::Number
+                    | Kind::Fixed(
+                        "(" | "[" | "!" | "begin" | "true" | "false" | "_bot_" | "_sync_"
+                    )
+            )
     }
 
     fn starts_expression(&self) -> bool {
@@ -356,12 +343,7 @@ impl Parser<'_> {
             false => None,
         };
         self.expect("]")?;
-        Ok(Selector {
-            index,
-            width,
-            update,
-            span: self.since(start),
-        })
+        Ok(Selector { index, width, update, span: self.since(start) })
     }
 
     fn atom(&mut self) -> Parsed<Expr> {
@@ -381,6 +363,7 @@ impl Parser<'_> {
             _ if self.eat("(") => self.enclosed(")")?,
             _ if self.eat("begin") => self.enclosed("end")?,
             _ if self.eat("[") => ExprKind::List(self.until(";", "]", Self::expression)?),
+            _ if !self.bils() && self.eat("{") => self.braced()?,
             _ if self.eat("true") => ExprKind::Bool(true),
             _ if self.eat("false") => ExprKind::Bool(false),
             _ if self.eat("_bot_") => ExprKind::Bottom,

@@ -55,11 +55,7 @@ impl Parser<'_> {
             }
             Ok((name, fields))
         })?;
-        Ok(TypeDeclaration {
-            name,
-            params,
-            constructors,
-        })
+        Ok(TypeDeclaration { name, params, constructors })
     }
 
     fn claim(&mut self) -> Parsed<Claim> {
@@ -100,6 +96,7 @@ impl Parser<'_> {
             left,
             relation,
             right,
+            advice: self.advice()?,
         })
     }
 
@@ -112,12 +109,7 @@ impl Parser<'_> {
             self.expect("|||")?;
             None
         };
-        Ok(Pair {
-            left,
-            separator,
-            ty,
-            right: self.sequence()?,
-        })
+        Ok(Pair { left, separator, ty, right: self.sequence()? })
     }
 
     /// A `.bils` annotation, if one stands here. One that makes no sense is passed over, because
@@ -160,11 +152,6 @@ impl Parser<'_> {
             false => Some(self.sequence()?),
         };
         self.expect("}")?;
-        Ok(Annotation {
-            ghosts,
-            cells,
-            formula,
-            span: self.since(start),
-        })
+        Ok(Annotation { ghosts, cells, formula, span: self.since(start) })
     }
 }

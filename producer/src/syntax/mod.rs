@@ -1,5 +1,6 @@
 //! From text to one surface tree, for both `.sk` and `.bils`.
 
+mod advice;
 pub mod ast;
 mod expressions;
 mod items;

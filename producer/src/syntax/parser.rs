@@ -44,6 +44,18 @@ impl<'a> Parser<'a> {
         self
     }
 
+    /// Reads these identifiers as keywords, from here up to the next of the `stops`.
+    pub fn reserve_until(&mut self, words: &[&'static str], stops: &[&str]) {
+        for token in &mut self.tokens[self.at..] {
+            let text = &self.text[token.span.range()];
+            if stops.contains(&text) {
+                break;
+            } else if let Some(word) = words.iter().find(|word| **word == text) {
+                token.kind = Kind::Fixed(word);
+            }
+        }
+    }
+
     /// Parses the whole text by one rule.
     pub fn whole<T>(mut self, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let parsed = rule(&mut self)?;
@@ -142,10 +154,7 @@ impl<'a> Parser<'a> {
                 self.advance();
                 Ok(Int(n))
             }
-            _ => self.fail(format!(
-                "this number has more than {} bits",
-                limits::INTEGER_BITS
-            )),
+            _ => self.fail(format!("this number has more than {} bits", limits::INTEGER_BITS)),
         }
     }
 
