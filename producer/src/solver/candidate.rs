@@ -34,7 +34,7 @@ pub(super) struct Candidate {
     pub twins: Vec<(Value, Value)>,
     /// The terms whose assigned value goes against their meaning, innermost first.
     pub flawed: Vec<(Symbol, Value)>,
-    /// All applications but formulas and conditionals, innermost first.
+    /// All applications but formulas and unassigned conditionals, innermost first.
     pub terms: Vec<(Symbol, Value)>,
 }
 
@@ -64,6 +64,10 @@ impl Candidate {
             .iter()
             .filter(move |term| term.0 == symbol)
             .map(|term| term.1)
+    }
+
+    pub fn has_flawed(&self, symbol: Symbol) -> bool {
+        self.flawed.iter().any(|flaw| flaw.0 == symbol)
     }
 
     /// Whether two terms that have been met have one value.
@@ -132,7 +136,7 @@ impl Candidate {
         if meant.is_some_and(|meant| meant != n) || (symbol == Symbol::Size && is_negative(&n)) {
             self.flawed.push((symbol, term));
         }
-        if symbol != Symbol::Ite {
+        if symbol != Symbol::Ite || self.assigned.contains_key(&term) {
             self.terms.push((symbol, term));
         }
         Ok(n)

@@ -22,7 +22,7 @@ pub(super) fn connected(values: &Values, facts: &Facts, extra: &[Value]) -> Vec<
                 join(&mut leaders, group, *first_call.get_or_insert(group));
             }
             if let Some(&owner) = owners.get(&value) {
-                if values.scope(value).unknowns > 0 {
+                if !is_inert(values, value) {
                     join(&mut leaders, group, owner);
                 }
                 continue;
@@ -48,6 +48,13 @@ pub(super) fn connected(values: &Values, facts: &Facts, extra: &[Value]) -> Vec<
         .copied()
         .chain(near.map(|(fact, _)| fact))
         .collect()
+}
+
+/// Whether a term carries nothing from one fact to another. When in doubt it does.
+fn is_inert(values: &Values, term: Value) -> bool {
+    let scope = values.scope(term);
+    let is_literal = values.as_int(term).is_some() || values.as_constructor(term).is_some();
+    scope.unknowns == 0 && (scope.index || is_literal)
 }
 
 fn leader(leaders: &mut [usize], mut group: usize) -> usize {

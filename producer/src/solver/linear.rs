@@ -5,11 +5,12 @@
 //! rounds a combination of the original facts exactly as it is rounded here.
 
 use super::candidate::{Assignment, code, is_coded};
+use super::integers::{Inequality, PATIENCE, Remedy, cube, remedy};
 use super::row::{Column, Row, is_negative, is_unit};
-use super::simplex::{Line, SLACK, Tableau};
+use super::simplex::Tableau;
 use super::trace::{Progress, Reason, Relation, Stop, Trace};
 use dashu_int::IBig;
-use dashu_int::ops::{DivEuclid, RemEuclid, UnsignedAbs};
+use dashu_int::ops::UnsignedAbs;
 use foldhash::HashMap;
 use skolem_spec::Expr;
 use skolem_verify::kernel::Result;
@@ -17,6 +18,9 @@ use skolem_verify::kernel::meter::spend;
 use skolem_verify::kernel::polynomial::Polynomial;
 use skolem_verify::kernel::values::{Value, Values};
 use std::rc::Rc;
+
+/// The most rational solutions in a row.
+const FAILURES: u32 = 60;
 
 #[derive(Clone)]
 enum Meaning {
@@ -49,20 +53,12 @@ struct Equation {
     reason: Option<Reason>,
 }
 
-struct Inequality {
-    row: Row,
-    reason: Reason,
-}
-
 /// What solving found, if not a conflict.
 pub(super) enum Solution {
     Integral(Assignment),
-    /// `p >= 0` follows, and excludes the rational solution.
-    Cut(Polynomial, Reason),
-    /// `p >= 0` follows, and `p` has few values: see whether it is 0.
-    Narrow(Polynomial, Reason),
-    /// The rational solution has `-1 < p < 0`. The case `p >= 0` is nearer the origin.
-    Branch(Polynomial),
+    Rational(Remedy, Polynomial),
+    /// Too many solutions in a row were rational.
+    Elusive,
 }
 
 #[derive(Clone, Default)]
@@ -73,8 +69,8 @@ pub(super) struct Linear {
     inequalities: Vec<Rc<Inequality>>,
     /// Of the first so many inequalities, which mention no solved variable.
     tableau: Tableau,
-    /// How many rational solutions have been turned down in this case.
-    fractions: u32,
+    /// How many rational solutions have been turned down since the last integral one.
+    failures: u32,
 }
 
 impl Linear {
@@ -294,10 +290,10 @@ impl Linear {
 
     pub fn solve(&mut self, trace: &mut Trace) -> Progress<Solution> {
         spend(self.size())?;
-        let mut point: Vec<_> = (0..self.variables.len())
+        let origin: Vec<_> = (0..self.variables.len())
             .map(|column| self.origin(column))
             .collect();
-        self.enter(trace, &point)?;
+        self.enter(trace, &origin)?;
         if let Some(farkas) = self
             .tableau
             .solve(|column| self.variables[column].kind == Kind::Code)?
@@ -307,14 +303,13 @@ impl Linear {
                 .map(|(k, number)| (k, self.inequalities[number].reason));
             return Err(Stop::Conflict(trace.conclude(parts.collect())));
         }
-        let mut fractional = Vec::new();
-        for line in self.tableau.lines.iter().filter(|line| line.basic < SLACK) {
-            let denominator = line.denominator();
-            if !(&line.row.constant % &denominator).is_zero() {
-                fractional.push(line);
-            }
-            point[line.basic] += (&line.row.constant).div_euclid(denominator);
-        }
+        let mut point = self.tableau.floor(origin.clone());
+        let fractional: Vec<_> = self
+            .tableau
+            .lines
+            .iter()
+            .filter(|line| line.is_fractional())
+            .collect();
         // Often the inequalities leave room to round down.
         if !fractional.is_empty()
             && self
@@ -322,10 +317,26 @@ impl Linear {
                 .iter()
                 .any(|bound| is_negative(&bound.row.at(&point)))
         {
-            self.fractions += 1;
-            let line = fractional[self.fractions as usize / 2 % fractional.len()];
-            return Ok(self.exclude(trace, line, &point[line.basic])?);
+            self.failures += 1;
+            if self.failures > FAILURES {
+                return Ok(Solution::Elusive);
+            } else if self.failures % PATIENCE == 0
+                && let Some(corner) = cube(&self.inequalities, &origin)?
+            {
+                point = corner;
+            } else {
+                let line = fractional[self.failures as usize / 2 % fractional.len()];
+                let (remedy, p) = remedy(
+                    trace,
+                    &self.inequalities,
+                    self.failures,
+                    line,
+                    &point[line.basic],
+                )?;
+                return Ok(Solution::Rational(remedy, self.polynomial(p)?));
+            }
         }
+        self.failures = 0;
         for equation in self.equations.iter().rev() {
             let rest = equation.row.at(&point);
             let positive = equation
@@ -343,62 +354,6 @@ impl Linear {
                 Meaning::Change(_) => None,
             });
         Ok(Solution::Integral(monomials.collect()))
-    }
-
-    /// A way to be rid of a solution in which the line's variable lies just above `floor`.
-    /// Branching alone can go on for ever in an unbounded direction, so it takes turns with cuts,
-    /// and turns ever wider ranges into equations.
-    fn exclude(&self, trace: &mut Trace, line: &Line, floor: &IBig) -> Result<Solution> {
-        let denominator = line.denominator();
-        let residues = line
-            .row
-            .terms
-            .iter()
-            .map(|(column, k)| (*column, (-k).rem_euclid(&denominator).into()));
-        let residues: Vec<(Column, IBig)> = residues
-            .filter(|term: &(Column, IBig)| !term.1.is_zero())
-            .collect();
-        let tight = residues
-            .iter()
-            .filter_map(|(column, k)| Some((k, &self.inequalities[column.checked_sub(SLACK)?])));
-        spend(residues.len() * self.inequalities.len() / 2)?;
-        let ranges = tight.clone().flat_map(|(_, bound)| {
-            let opposite = self
-                .inequalities
-                .iter()
-                .filter(|other| other.row.opposes(&bound.row));
-            opposite.map(move |other| (&bound.row.constant + &other.row.constant, bound))
-        });
-        if let Some((width, bound)) = ranges.min_by(|a, b| a.0.cmp(&b.0))
-            && width <= IBig::from(2 * self.fractions)
-        {
-            let reason = trace.conclude(vec![(IBig::ONE, bound.reason)]);
-            return Ok(Solution::Narrow(
-                self.polynomial(bound.row.clone())?,
-                reason,
-            ));
-        }
-        if self.fractions % 2 == 1 && residues.iter().all(|term| term.0 >= SLACK) {
-            // Gomory's cut: the coefficients of this sum are multiples of the denominator.
-            let (mut row, mut parts) = (Row::default(), Vec::new());
-            for (k, bound) in tight {
-                row = row.combine(&IBig::ONE, k, &bound.row)?;
-                parts.push((k.clone(), bound.reason));
-            }
-            if !row.terms.is_empty() {
-                row.divide(&row.content());
-                return Ok(Solution::Cut(self.polynomial(row)?, trace.conclude(parts)));
-            }
-        }
-        let (k, constant) = match is_negative(floor) {
-            true => (IBig::ONE, -floor - 1),
-            false => (IBig::NEG_ONE, floor.clone()),
-        };
-        self.polynomial(Row {
-            constant,
-            terms: vec![(line.basic, k)],
-        })
-        .map(Solution::Branch)
     }
 }
 

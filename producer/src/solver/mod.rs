@@ -7,6 +7,7 @@ mod candidate;
 mod conditionals;
 mod cone;
 mod data;
+mod integers;
 mod linear;
 mod maps;
 mod model;
@@ -15,6 +16,8 @@ mod proof;
 mod row;
 mod search;
 mod simplex;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 pub(crate) use model::Model;
@@ -27,7 +30,7 @@ use skolem_verify::kernel::values::{Value, Values};
 use trace::Trace;
 
 /// The most work that one search may do. A caller's own meter can only lower it.
-const BUDGET: u64 = 30_000_000;
+const BUDGET: u64 = 8_000_000;
 
 /// What [`solve`] found.
 #[derive(Clone, Debug)]

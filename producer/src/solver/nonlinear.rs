@@ -234,11 +234,7 @@ impl Search<'_> {
         candidate: &Candidate,
         suspects: &[Value],
     ) -> Progress<bool> {
-        let is_flawed = candidate
-            .flawed
-            .iter()
-            .any(|flaw| flaw.0 == Symbol::Product);
-        if !is_flawed
+        if !candidate.has_flawed(Symbol::Product)
             && !candidate
                 .with(Symbol::Product)
                 .any(|product| suspects.contains(&product))

@@ -1,6 +1,7 @@
 //! The search through cases: unit propagation, repairs of the candidate, and backjumping.
 
 use super::candidate::Candidate;
+use super::integers::Remedy;
 use super::linear::{Linear, Solution};
 use super::model::Model;
 use super::trace::{Cases, Progress, Reason, Refutation, Relation, Rule, Stop, Trace};
@@ -13,7 +14,9 @@ use skolem_verify::kernel::values::{Value, Values};
 use std::collections::hash_map::Entry;
 
 /// The most splits on one path, which bounds the stack.
-const DEPTH: u32 = 400;
+const DEPTH: u32 = 600;
+/// Once a case is given up a proof is unlikely, and only so many more are searched for a model.
+const SPARE_CASES: u32 = 8;
 
 pub(super) enum Outcome {
     Refuted(Refutation),
@@ -43,6 +46,8 @@ pub(super) struct Case {
     told: usize,
     /// How many facts there were when the equations were last put into the products.
     pub reduced: usize,
+    /// A formula about to be assumed, and the conditional whose two cases refute it.
+    pub goal: Option<(Value, Value)>,
     /// The terms for which a value has been tried, each with its difference from that value.
     pub guesses: Vec<(Value, Value)>,
 }
@@ -58,6 +63,8 @@ pub(super) struct Search<'a> {
     axioms: HashMap<Value, (Value, Reason)>,
     /// How many candidates have been wrong in their products only.
     pub near_misses: u32,
+    /// How many more cases may be given up.
+    spare_cases: u32,
     pub case: Case,
 }
 
@@ -98,6 +105,7 @@ impl<'a> Search<'a> {
             negations: HashMap::default(),
             axioms: HashMap::default(),
             near_misses: 0,
+            spare_cases: SPARE_CASES,
             case: Case::default(),
         }
     }
@@ -127,7 +135,10 @@ impl<'a> Search<'a> {
                     continue;
                 }
                 Ok(Move::Split(formula)) if depth < DEPTH => return self.split(formula, depth),
-                Ok(Move::Split(_) | Move::GiveUp) => Outcome::Unknown,
+                Ok(Move::Split(_) | Move::GiveUp) => {
+                    self.spare_cases = self.spare_cases.checked_sub(1)?;
+                    Outcome::Unknown
+                }
                 Ok(Move::Accept(model)) => Outcome::Satisfied(model),
                 Err(Stop::Conflict(reason)) => {
                     return Some((
@@ -351,6 +362,9 @@ impl<'a> Search<'a> {
     }
 
     fn advance(&mut self) -> Progress<Move> {
+        if let Some(next) = self.pursue_bound()? {
+            return Ok(next);
+        }
         self.propagate()?;
         while let Some(&fact) = self.facts.get(self.case.told) {
             self.case.told += 1;
@@ -362,32 +376,30 @@ impl<'a> Search<'a> {
             Solution::Integral(assignment) => {
                 self.repair(&mut Candidate::new(self.values, assignment)?)
             }
-            Solution::Cut(p, reason) => {
+            Solution::Rational(remedy, p) => {
                 let p = self.values.sum(p)?;
-                let cut = self.values.at_most(Value::FALSE, p)?;
-                Ok(if self.learn(cut, reason)? {
-                    Move::Again
-                } else {
-                    Move::GiveUp
-                })
+                self.exclude(remedy, p)
             }
-            Solution::Narrow(p, reason) => {
-                let p = self.values.sum(p)?;
-                let (bound, equation) =
-                    (self.values.at_most(Value::FALSE, p)?, self.values.not(p)?);
-                // The axiom turns `p <> 0` into `p > 0`.
-                let learned = self.learn(bound, reason)? | self.axiom(equation)?;
-                Ok(match self.is_open(equation)? {
-                    true => Move::Split(equation),
-                    false if learned => Move::Again,
-                    false => Move::GiveUp,
-                })
-            }
-            Solution::Branch(p) => {
-                let p = self.values.sum(p)?;
-                Ok(Move::Split(self.values.at_most(Value::FALSE, p)?))
-            }
+            Solution::Elusive => Ok(Move::GiveUp),
         }
+    }
+
+    fn exclude(&mut self, remedy: Remedy, p: Value) -> Progress<Move> {
+        let bound = self.values.at_most(Value::FALSE, p)?;
+        let learned = match remedy {
+            Remedy::Branch => return Ok(Move::Split(bound)),
+            Remedy::Cut(reason) => self.learn(bound, reason)?,
+            Remedy::Narrow(reason) => {
+                // The axiom turns `p <> 0` into `p > 0`.
+                let equation = self.values.not(p)?;
+                let learned = self.learn(bound, reason)? | self.axiom(equation)?;
+                if self.is_open(equation)? {
+                    return Ok(Move::Split(equation));
+                }
+                learned
+            }
+        };
+        Ok(if learned { Move::Again } else { Move::GiveUp })
     }
 
     /// Finds what is wrong with the candidate. Lemmas come before splits, and cheap before dear.
@@ -403,12 +415,13 @@ impl<'a> Search<'a> {
         }
         let clause = self.broken_clause(candidate)?;
         let mut model = None;
-        if clause.is_none() && collapsed.is_empty() {
+        // The unknowns may be right even so, if what they break is about a flawed term.
+        if (clause.is_none() && collapsed.is_empty()) || candidate.has_flawed(Symbol::Product) {
             let closest = Model::new(self.values, candidate);
             if closest.satisfies(self.values, self.formulas) {
                 return Ok(Move::Accept(closest));
             }
-            model = Some(closest);
+            model = (clause.is_none() && collapsed.is_empty()).then_some(closest);
         }
         if self.lemmas(candidate, &suspects)?
             || self.data_lemmas(candidate, &suspects)?

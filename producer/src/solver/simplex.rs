@@ -3,8 +3,9 @@
 //! Each inequality names its own value by a slack variable, which must not be negative. All
 //! variables that no line solves for are 0, so solutions stay near the origin.
 
-use super::row::{Column, Row, gcd, is_negative};
+use super::row::{Column, Row, gcd, is_negative, is_unit};
 use dashu_int::IBig;
+use dashu_int::ops::DivEuclid;
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::meter::spend;
 use std::rc::Rc;
@@ -23,6 +24,10 @@ impl Line {
     /// The value of the basic variable is the row's constant over this.
     pub fn denominator(&self) -> IBig {
         self.row.coefficient(self.basic).map_or(IBig::ONE, |k| -k)
+    }
+
+    pub fn is_fractional(&self) -> bool {
+        self.basic < SLACK && !(&self.row.constant % self.denominator()).is_zero()
     }
 
     /// The same equation as `row = 0`, without the basic variable.
@@ -63,6 +68,14 @@ impl Tableau {
         Ok(())
     }
 
+    /// The solution, rounded down and added to a point.
+    pub fn floor(&self, mut point: Vec<IBig>) -> Vec<IBig> {
+        for line in self.lines.iter().filter(|line| line.basic < SLACK) {
+            point[line.basic] += (&line.row.constant).div_euclid(line.denominator());
+        }
+        point
+    }
+
     /// Finds a solution, or multiples of the inequalities that add up to a negative constant.
     /// Variables that are `reluctant` leave 0 last. Bland's rule keeps it from cycling.
     pub fn solve(
@@ -85,12 +98,7 @@ impl Tableau {
                 .iter()
                 .filter(|(column, k)| *column < SLACK || !is_negative(k));
             let entering = movable.min_by_key(|(column, k)| match *column < SLACK {
-                true => (
-                    false,
-                    reluctant(*column),
-                    !super::row::is_unit(k),
-                    is_negative(k),
-                ),
+                true => (false, reluctant(*column), !is_unit(k), is_negative(k)),
                 false => (true, false, false, false),
             });
             let Some((basic, k)) = entering else {
