@@ -60,10 +60,7 @@ impl Candidate {
 
     /// The terms met that have this symbol.
     pub fn with(&self, symbol: Symbol) -> impl Iterator<Item = Value> {
-        self.terms
-            .iter()
-            .filter(move |term| term.0 == symbol)
-            .map(|term| term.1)
+        self.terms.iter().filter(move |term| term.0 == symbol).map(|term| term.1)
     }
 
     pub fn has_flawed(&self, symbol: Symbol) -> bool {
@@ -114,10 +111,7 @@ impl Candidate {
                 }
             }
             _ => {
-                let args = args
-                    .iter()
-                    .map(|&arg| self.eval(values, arg))
-                    .collect::<Result<_>>()?;
+                let args = args.iter().map(|&arg| self.eval(values, arg)).collect::<Result<_>>()?;
                 let first = *self.applications.entry((symbol, args)).or_insert(term);
                 if first != term {
                     self.twins.push((term, first));
@@ -126,13 +120,7 @@ impl Candidate {
             }
         }
         let n = self.assigned.get(&term).cloned().or(default);
-        let n = n.unwrap_or_else(|| {
-            if is_coded(symbol) {
-                code(term)
-            } else {
-                IBig::ZERO
-            }
-        });
+        let n = n.unwrap_or_else(|| if is_coded(symbol) { code(term) } else { IBig::ZERO });
         if meant.is_some_and(|meant| meant != n) || (symbol == Symbol::Size && is_negative(&n)) {
             self.flawed.push((symbol, term));
         }

@@ -4,7 +4,8 @@
 //! those terms, and not all combinations of the conditions.
 
 use super::candidate::Candidate;
-use super::search::{Move, Search, arguments, comparison};
+use super::search::{Move, Search};
+use super::terms::{arguments, comparison};
 use super::trace::{Progress, Relation};
 use dashu_int::IBig;
 use foldhash::HashSet;
@@ -131,11 +132,7 @@ impl Search<'_> {
 
     /// The split that closes the case which [`Self::bound_conditional`] opened, if this is that case.
     pub(super) fn pursue_bound(&mut self) -> Progress<Option<Move>> {
-        let Some((_, term)) = self
-            .case
-            .goal
-            .take()
-            .filter(|goal| self.known.contains_key(&goal.0))
+        let Some((_, term)) = self.case.goal.take().filter(|goal| self.known.contains_key(&goal.0))
         else {
             return Ok(None);
         };

@@ -43,11 +43,7 @@ pub(super) fn connected(values: &Values, facts: &Facts, extra: &[Value]) -> Vec<
     let near = facts.iter().zip(1..).filter(|&(fact, group)| {
         values.scope(fact).unknowns == 0 || leader(&mut leaders, group) == 0
     });
-    extra
-        .iter()
-        .copied()
-        .chain(near.map(|(fact, _)| fact))
-        .collect()
+    extra.iter().copied().chain(near.map(|(fact, _)| fact)).collect()
 }
 
 /// Whether a term carries nothing from one fact to another. When in doubt it does.

@@ -1,7 +1,8 @@
 //! Constructors: they are functions, injective and apart, and build finite values.
 
 use super::candidate::Candidate;
-use super::search::{Move, Search, arguments};
+use super::search::{Move, Search};
+use super::terms::arguments;
 use super::trace::{Progress, Relation};
 use dashu_int::IBig;
 use skolem_spec::Symbol;

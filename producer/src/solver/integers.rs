@@ -35,23 +35,13 @@ pub(super) enum Remedy {
 pub(super) fn cube(inequalities: &[Rc<Inequality>], origin: &[IBig]) -> Result<Option<Vec<IBig>>> {
     let mut tableau = Tableau::default();
     for bound in inequalities {
-        let rises = bound
-            .row
-            .terms
-            .iter()
-            .map(|term| &term.1)
-            .filter(|k| !is_negative(k));
+        let rises = bound.row.terms.iter().map(|term| &term.1).filter(|k| !is_negative(k));
         // Rounding down loses less than the sum of these, and leaves an integer.
         let loss = (rises.sum::<IBig>() - IBig::ONE).max(IBig::ZERO);
-        tableau.add(Row {
-            constant: bound.row.at(origin) - loss,
-            terms: bound.row.terms.clone(),
-        })?;
+        tableau
+            .add(Row { constant: bound.row.at(origin) - loss, terms: bound.row.terms.clone() })?;
     }
-    Ok(tableau
-        .solve(|_| false)?
-        .is_none()
-        .then(|| tableau.floor(origin.to_vec())))
+    Ok(tableau.solve(|_| false)?.is_none().then(|| tableau.floor(origin.to_vec())))
 }
 
 /// The remedy, and its `p`, for the solution that has failed so many times in a row, and in which
@@ -64,14 +54,10 @@ pub(super) fn remedy(
     floor: &IBig,
 ) -> Result<(Remedy, Row)> {
     let denominator = line.denominator();
-    let residues = line
-        .row
-        .terms
-        .iter()
-        .map(|(column, k)| (*column, (-k).rem_euclid(&denominator).into()));
-    let residues: Vec<(Column, IBig)> = residues
-        .filter(|term: &(Column, IBig)| !term.1.is_zero())
-        .collect();
+    let residues =
+        line.row.terms.iter().map(|(column, k)| (*column, (-k).rem_euclid(&denominator).into()));
+    let residues: Vec<(Column, IBig)> =
+        residues.filter(|term: &(Column, IBig)| !term.1.is_zero()).collect();
     let tight = residues
         .iter()
         .filter_map(|(column, k)| Some((k, &inequalities[column.checked_sub(SLACK)?])));
@@ -84,9 +70,7 @@ pub(super) fn remedy(
     }
     spend(suspects.len() * inequalities.len() / 2)?;
     let ranges = suspects.into_iter().flat_map(|bound| {
-        let opposite = inequalities
-            .iter()
-            .filter(|other| other.row.opposes(&bound.row));
+        let opposite = inequalities.iter().filter(|other| other.row.opposes(&bound.row));
         opposite.map(move |other| (&bound.row.constant + &other.row.constant, bound))
     });
     if let Some((width, bound)) = ranges.min_by(|a, b| a.0.cmp(&b.0))
@@ -111,11 +95,5 @@ pub(super) fn remedy(
         true => (IBig::ONE, -floor - 1),
         false => (IBig::NEG_ONE, floor.clone()),
     };
-    Ok((
-        Remedy::Branch,
-        Row {
-            constant,
-            terms: vec![(line.basic, k)],
-        },
-    ))
+    Ok((Remedy::Branch, Row { constant, terms: vec![(line.basic, k)] }))
 }

@@ -96,20 +96,12 @@ impl Linear {
             })
         };
         let Expr::Sum(constant, terms) = values.node(p) else {
-            return Row {
-                constant: IBig::ZERO,
-                terms: vec![(column(p), IBig::ONE)],
-            };
+            return Row { constant: IBig::ZERO, terms: vec![(column(p), IBig::ONE)] };
         };
-        let mut terms: Vec<_> = terms
-            .iter()
-            .map(|(k, monomial)| (column(*monomial), k.0.clone()))
-            .collect();
+        let mut terms: Vec<_> =
+            terms.iter().map(|(k, monomial)| (column(*monomial), k.0.clone())).collect();
         terms.sort_unstable_by_key(|term| term.0);
-        Row {
-            constant: constant.0.clone(),
-            terms,
-        }
+        Row { constant: constant.0.clone(), terms }
     }
 
     /// The row in terms of monomials.
@@ -121,17 +113,11 @@ impl Linear {
                 Meaning::Change(change) => row = row.combine(&IBig::ONE, &k, change)?,
             }
         }
-        Ok(Polynomial {
-            constant: row.constant,
-            terms,
-        })
+        Ok(Polynomial { constant: row.constant, terms })
     }
 
     fn first_equation(&self, row: &Row) -> Option<usize> {
-        row.terms
-            .iter()
-            .filter_map(|term| self.variables[term.0].equation)
-            .min()
+        row.terms.iter().filter_map(|term| self.variables[term.0].equation).min()
     }
 
     /// Removes the solved variables by adding multiples of equations, which it notes in `parts`.
@@ -203,19 +189,12 @@ impl Linear {
             .iter()
             .rev()
             .min_by_key(|(column, k)| {
-                (
-                    k.unsigned_abs(),
-                    std::cmp::Reverse(self.variables[*column].kind),
-                )
+                (k.unsigned_abs(), std::cmp::Reverse(self.variables[*column].kind))
             })
             .cloned()
         {
             if is_unit(&least) {
-                self.solve_for(Equation {
-                    column,
-                    row,
-                    reason,
-                });
+                self.solve_for(Equation { column, row, reason });
                 break;
             }
             let quotients = row.terms.iter().map(|(column, k)| (*column, k / &least));
@@ -225,27 +204,16 @@ impl Linear {
             };
             let meaning = Meaning::Change(Rc::new(change.clone()));
             change.terms.push((self.variables.len(), IBig::NEG_ONE));
-            self.variables.push(Variable {
-                meaning,
-                kind: Kind::Other,
-                equation: None,
-            });
+            self.variables.push(Variable { meaning, kind: Kind::Other, equation: None });
             row = row.combine(&IBig::ONE, &-least, &change)?;
-            self.solve_for(Equation {
-                column,
-                row: change,
-                reason: None,
-            });
+            self.solve_for(Equation { column, row: change, reason: None });
         }
         Ok(())
     }
 
     fn solve_for(&mut self, equation: Equation) {
         let entered = &self.inequalities[..self.tableau.lines.len()];
-        if entered
-            .iter()
-            .any(|bound| bound.row.coefficient(equation.column).is_some())
-        {
+        if entered.iter().any(|bound| bound.row.coefficient(equation.column).is_some()) {
             self.tableau.lines.clear();
         }
         self.variables[equation.column].equation = Some(self.equations.len());
@@ -255,11 +223,9 @@ impl Linear {
     /// Where a variable lies unless something moves it.
     fn origin(&self, column: Column) -> IBig {
         match self.variables[column] {
-            Variable {
-                meaning: Meaning::Monomial(term),
-                kind: Kind::Code,
-                equation: None,
-            } => code(term),
+            Variable { meaning: Meaning::Monomial(term), kind: Kind::Code, equation: None } => {
+                code(term)
+            }
             _ => IBig::ZERO,
         }
     }
@@ -279,10 +245,7 @@ impl Linear {
             }
             let mut terms = Vec::with_capacity(bound.row.terms.len() + 1);
             terms.extend_from_slice(&bound.row.terms);
-            self.tableau.add(Row {
-                constant: bound.row.at(origin),
-                terms,
-            })?;
+            self.tableau.add(Row { constant: bound.row.at(origin), terms })?;
             self.inequalities.push(bound);
         }
         Ok(())
@@ -290,66 +253,43 @@ impl Linear {
 
     pub fn solve(&mut self, trace: &mut Trace) -> Progress<Solution> {
         spend(self.size())?;
-        let origin: Vec<_> = (0..self.variables.len())
-            .map(|column| self.origin(column))
-            .collect();
+        let origin: Vec<_> = (0..self.variables.len()).map(|column| self.origin(column)).collect();
         self.enter(trace, &origin)?;
-        if let Some(farkas) = self
-            .tableau
-            .solve(|column| self.variables[column].kind == Kind::Code)?
+        if let Some(farkas) =
+            self.tableau.solve(|column| self.variables[column].kind == Kind::Code)?
         {
-            let parts = farkas
-                .into_iter()
-                .map(|(k, number)| (k, self.inequalities[number].reason));
+            let parts = farkas.into_iter().map(|(k, number)| (k, self.inequalities[number].reason));
             return Err(Stop::Conflict(trace.conclude(parts.collect())));
         }
         let mut point = self.tableau.floor(origin.clone());
-        let fractional: Vec<_> = self
-            .tableau
-            .lines
-            .iter()
-            .filter(|line| line.is_fractional())
-            .collect();
+        let fractional: Vec<_> =
+            self.tableau.lines.iter().filter(|line| line.is_fractional()).collect();
         // Often the inequalities leave room to round down.
         if !fractional.is_empty()
-            && self
-                .inequalities
-                .iter()
-                .any(|bound| is_negative(&bound.row.at(&point)))
+            && self.inequalities.iter().any(|bound| is_negative(&bound.row.at(&point)))
         {
             self.failures += 1;
             if self.failures > FAILURES {
                 return Ok(Solution::Elusive);
-            } else if self.failures % PATIENCE == 0
+            } else if self.failures.is_multiple_of(PATIENCE)
                 && let Some(corner) = cube(&self.inequalities, &origin)?
             {
                 point = corner;
             } else {
                 let line = fractional[self.failures as usize / 2 % fractional.len()];
-                let (remedy, p) = remedy(
-                    trace,
-                    &self.inequalities,
-                    self.failures,
-                    line,
-                    &point[line.basic],
-                )?;
+                let (remedy, p) =
+                    remedy(trace, &self.inequalities, self.failures, line, &point[line.basic])?;
                 return Ok(Solution::Rational(remedy, self.polynomial(p)?));
             }
         }
         self.failures = 0;
         for equation in self.equations.iter().rev() {
             let rest = equation.row.at(&point);
-            let positive = equation
-                .row
-                .coefficient(equation.column)
-                .is_some_and(IBig::is_one);
+            let positive = equation.row.coefficient(equation.column).is_some_and(IBig::is_one);
             point[equation.column] = if positive { -rest } else { rest };
         }
-        let monomials = self
-            .variables
-            .iter()
-            .zip(point)
-            .filter_map(|(variable, n)| match variable.meaning {
+        let monomials =
+            self.variables.iter().zip(point).filter_map(|(variable, n)| match variable.meaning {
                 Meaning::Monomial(monomial) => Some((monomial, n)),
                 Meaning::Change(_) => None,
             });
@@ -362,8 +302,5 @@ fn round(trace: &mut Trace, mut row: Row, parts: Vec<(IBig, Reason)>) -> Inequal
     let content = row.content();
     let rounded = !(&row.constant % &content).is_zero();
     row.divide(&content);
-    Inequality {
-        row,
-        reason: trace.sum(parts, content, rounded),
-    }
+    Inequality { row, reason: trace.sum(parts, content, rounded) }
 }

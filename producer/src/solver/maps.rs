@@ -2,7 +2,8 @@
 
 use super::candidate::Candidate;
 use super::model::Model;
-use super::search::{Search, arguments};
+use super::search::Search;
+use super::terms::arguments;
 use super::trace::Progress;
 use dashu_int::IBig;
 use skolem_spec::{Expr, Symbol};
@@ -26,10 +27,7 @@ pub(super) struct Shape {
 
 impl Shape {
     pub fn of(values: &Values, body: Value) -> Result<Self> {
-        let mut shape = Self {
-            finite: true,
-            ..Self::default()
-        };
+        let mut shape = Self { finite: true, ..Self::default() };
         let (mut pending, mut seen) = (vec![body], BTreeSet::new());
         let is_index = |term: Value| *values.node(term) == Expr::Index;
         while let Some(term) = pending.pop() {
@@ -49,9 +47,8 @@ impl Shape {
                         }
                         _ => vec![(IBig::ONE, args[0])],
                     };
-                    let (varying, fixed): (Vec<_>, Vec<_>) = terms
-                        .into_iter()
-                        .partition(|term| values.scope(term.1).index);
+                    let (varying, fixed): (Vec<_>, Vec<_>) =
+                        terms.into_iter().partition(|term| values.scope(term.1).index);
                     match &varying[..] {
                         [(slope, only)] if is_index(*only) => {
                             shape.equations.push((slope.clone(), args[0]));
@@ -88,10 +85,7 @@ impl Search<'_> {
             let &[operand, index] = arguments(self.values, select) else {
                 continue;
             };
-            for map in candidate
-                .with(Symbol::Map)
-                .filter(|&map| candidate.agree(map, operand))
-            {
+            for map in candidate.with(Symbol::Map).filter(|&map| candidate.agree(map, operand)) {
                 learned |= self.congruence(select, vec![map, index])?;
             }
         }
@@ -103,10 +97,8 @@ impl Search<'_> {
 
     /// Extensionality, for two maps whose codes agree though their entries do not, or the reverse.
     pub(super) fn separate_maps(&mut self, candidate: &Candidate, model: &Model) -> Progress<bool> {
-        let maps = self
-            .maps(candidate)?
-            .into_iter()
-            .map(|map| (map, model.graph(self.values, map)));
+        let maps =
+            self.maps(candidate)?.into_iter().map(|map| (map, model.graph(self.values, map)));
         let maps: Vec<_> = maps.collect();
         let (mut equal, mut alike) = (Vec::new(), Vec::new());
         for (a, graph) in &maps {

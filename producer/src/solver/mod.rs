@@ -16,6 +16,7 @@ mod proof;
 mod row;
 mod search;
 mod simplex;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod trace;

@@ -206,9 +206,7 @@ impl Model {
     pub(super) fn graph(&self, values: &Values, map: Value) -> Option<Graph> {
         self.with(values, |evaluator| match values.node(map) {
             Expr::Apply(Symbol::Map, body) => evaluator.comprehension(body[0]),
-            _ => evaluator
-                .eval(map)
-                .map(|code| evaluator.tables.graph(&code)),
+            _ => evaluator.eval(map).map(|code| evaluator.tables.graph(&code)),
         })
     }
 }
@@ -231,12 +229,7 @@ impl Tables {
         let Some((symbol, fields)) = self.data.get(n) else {
             return values.int(n.clone());
         };
-        let fields = nested(|| {
-            fields
-                .iter()
-                .map(|field| self.term(values, field))
-                .collect()
-        })?;
+        let fields = nested(|| fields.iter().map(|field| self.term(values, field)).collect())?;
         values.apply(*symbol, fields)
     }
 
@@ -247,9 +240,7 @@ impl Tables {
     fn size(&self, n: &IBig) -> Result<IBig> {
         match self.data.get(n) {
             Some((_, fields)) => nested(|| {
-                fields
-                    .iter()
-                    .try_fold(IBig::ONE, |sum, field| Ok(sum + self.size(field)?))
+                fields.iter().try_fold(IBig::ONE, |sum, field| Ok(sum + self.size(field)?))
             }),
             None => Ok(self
                 .applications
@@ -270,10 +261,7 @@ impl Tables {
             .filter(|entry| !entry.1.is_zero())
             .map(|((_, args), n)| (args[1].clone(), n.clone()));
         let own = (OWN_INDEX.into(), code + OWN_INDEX);
-        Graph {
-            usual: IBig::ZERO,
-            exceptions: entries.chain([own]).collect(),
-        }
+        Graph { usual: IBig::ZERO, exceptions: entries.chain([own]).collect() }
     }
 
     /// The codes that have this graph.
@@ -282,20 +270,13 @@ impl Tables {
         let is_plain = plain > IBig::from(-FRESH)
             && !self.comprehensions.contains_key(&plain)
             && self.graph(&plain) == *graph;
-        let defined = self
-            .comprehensions
-            .iter()
-            .filter(move |entry| entry.1 == graph);
-        defined
-            .map(|entry| entry.0.clone())
-            .chain(is_plain.then_some(plain))
+        let defined = self.comprehensions.iter().filter(move |entry| entry.1 == graph);
+        defined.map(|entry| entry.0.clone()).chain(is_plain.then_some(plain))
     }
 
     /// Whether maps with the same entries have the same code.
     fn is_extensional(&self) -> bool {
-        self.comprehensions
-            .values()
-            .all(|graph| self.codes(graph).count() == 1)
+        self.comprehensions.values().all(|graph| self.codes(graph).count() == 1)
     }
 
     fn code(&mut self, graph: Graph) -> IBig {
@@ -319,10 +300,7 @@ impl Tables {
                     .into_iter()
                     .chain(a.exceptions.keys())
                     .chain(b.exceptions.keys());
-                indices
-                    .find(|index| a.at(index) != b.at(index))
-                    .unwrap_or(&listed)
-                    .clone()
+                indices.find(|index| a.at(index) != b.at(index)).unwrap_or(&listed).clone()
             }
             (symbol, _) if is_constructor(symbol) && listed.is_none() => {
                 let code = self.fresh();
@@ -361,23 +339,18 @@ impl Evaluator<'_> {
         } else if let Some(n) = self.memory(term).get(&term) {
             return Ok(n.clone());
         }
-        let n = nested(
-            || match (interpret(node, |child| self.eval(child))?, node) {
-                (Some(n), _) => Ok(n),
-                (_, Expr::Apply(Symbol::Map, body)) => self
-                    .comprehension(body[0])
-                    .map(|graph| self.tables.code(graph)),
-                (_, Expr::Apply(symbol, args)) => {
-                    spend(4)?;
-                    let args = args
-                        .iter()
-                        .map(|&arg| self.eval(arg))
-                        .collect::<Result<_>>()?;
-                    self.tables.apply((*symbol, args))
-                }
-                _ => Err(Fault::Dangling("variable", 0).into()),
-            },
-        )?;
+        let n = nested(|| match (interpret(node, |child| self.eval(child))?, node) {
+            (Some(n), _) => Ok(n),
+            (_, Expr::Apply(Symbol::Map, body)) => {
+                self.comprehension(body[0]).map(|graph| self.tables.code(graph))
+            }
+            (_, Expr::Apply(symbol, args)) => {
+                spend(4)?;
+                let args = args.iter().map(|&arg| self.eval(arg)).collect::<Result<_>>()?;
+                self.tables.apply((*symbol, args))
+            }
+            _ => Err(Fault::Dangling("variable", 0).into()),
+        })?;
         self.memory(term).insert(term, n.clone());
         Ok(n)
     }
@@ -402,10 +375,7 @@ impl Evaluator<'_> {
         for (slope, p) in shape.equations {
             indices.insert(-self.at(p, IBig::ZERO)? / slope);
         }
-        let mut graph = Graph {
-            usual: self.at(body, ANY_INDEX.into())?,
-            ..Graph::default()
-        };
+        let mut graph = Graph { usual: self.at(body, ANY_INDEX.into())?, ..Graph::default() };
         for index in indices {
             let n = self.at(body, index.clone())?;
             if n != graph.usual {

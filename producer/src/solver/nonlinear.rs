@@ -2,7 +2,8 @@
 
 use super::candidate::Candidate;
 use super::row::{gcd, is_negative};
-use super::search::{Move, Search, arguments, comparison, monomials};
+use super::search::{Move, Search};
+use super::terms::{arguments, comparison, monomials};
 use super::trace::{Progress, Relation, Stop};
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
@@ -51,18 +52,11 @@ fn quotient(factors: &[Value], divisor: &[Value]) -> Option<Vec<Value>> {
 /// The terms with their factors, greatest first: by degree, then by the newest factors. Quotients
 /// count least, so that `x = 2 * (x / 2)` is read from left to right.
 fn graded(values: &Values, p: &Polynomial) -> Vec<(IBig, Vec<Value>)> {
-    let mut terms: Vec<_> = p
-        .terms
-        .iter()
-        .map(|(k, monomial)| (k.clone(), factors(values, *monomial)))
-        .collect();
+    let mut terms: Vec<_> =
+        p.terms.iter().map(|(k, monomial)| (k.clone(), factors(values, *monomial))).collect();
     terms.sort_by_cached_key(|(_, factors)| {
-        let rank = |&factor: &Value| {
-            (
-                !matches!(values.node(factor), Expr::Apply(Symbol::Div, _)),
-                factor,
-            )
-        };
+        let rank =
+            |&factor: &Value| (!matches!(values.node(factor), Expr::Apply(Symbol::Div, _)), factor);
         let mut ranks: Vec<_> = factors.iter().map(rank).collect();
         ranks.sort_unstable_by(|a, b| b.cmp(a));
         std::cmp::Reverse((factors.len(), ranks))
@@ -124,12 +118,7 @@ impl Rewrite {
         };
         let polynomial = values.polynomial(p)?;
         let greatest = graded(values, &polynomial).into_iter().next();
-        Ok(greatest.map(|(coefficient, head)| Self {
-            fact,
-            polynomial,
-            coefficient,
-            head,
-        }))
+        Ok(greatest.map(|(coefficient, head)| Self { fact, polynomial, coefficient, head }))
     }
 
     /// The equation times a term, which is noted.
@@ -142,9 +131,7 @@ impl Rewrite {
     ) -> Result<Polynomial> {
         let monomial = values.apply(Symbol::Product, factors)?;
         let multiplier = scaled(&k, &values.polynomial(monomial)?)?;
-        used.entry(self.fact)
-            .or_default()
-            .add(&IBig::ONE, &multiplier)?;
+        used.entry(self.fact).or_default().add(&IBig::ONE, &multiplier)?;
         values.multiply(&multiplier, &self.polynomial)
     }
 }
@@ -167,10 +154,7 @@ impl Search<'_> {
         }
         let total = self.values.sum(total)?;
         let conclusion = self.values.not(total)?;
-        Ok((
-            conclusion,
-            self.infer(conclusion, FactStep::Combine(premises), &facts)?,
-        ))
+        Ok((conclusion, self.infer(conclusion, FactStep::Combine(premises), &facts)?))
     }
 
     /// Buchberger's algorithm on the known equations, cut short after a few critical pairs.
@@ -194,9 +178,7 @@ impl Search<'_> {
                 }
             }
             let products = rewrites.iter().filter(|rule| rule.head.len() > 1);
-            let mut pairs = products
-                .clone()
-                .flat_map(|a| products.clone().map(move |b| (a, b)));
+            let mut pairs = products.clone().flat_map(|a| products.clone().map(move |b| (a, b)));
             let overlap = |a: &Rewrite, b: &Rewrite| {
                 a.fact < b.fact && a.head.iter().any(|factor| b.head.contains(factor))
             };
@@ -235,9 +217,7 @@ impl Search<'_> {
         suspects: &[Value],
     ) -> Progress<bool> {
         if !candidate.has_flawed(Symbol::Product)
-            && !candidate
-                .with(Symbol::Product)
-                .any(|product| suspects.contains(&product))
+            && !candidate.with(Symbol::Product).any(|product| suspects.contains(&product))
         {
             return Ok(false);
         }
@@ -264,15 +244,10 @@ impl Search<'_> {
 
     /// The last resort, when the candidate is right but for its products.
     pub(super) fn repair_products(&mut self, candidate: &mut Candidate) -> Progress<Move> {
-        let flawed = candidate
-            .flawed
-            .iter()
-            .filter(|flaw| flaw.0 == Symbol::Product);
+        let flawed = candidate.flawed.iter().filter(|flaw| flaw.0 == Symbol::Product);
         let flawed: Vec<_> = flawed.map(|flaw| flaw.1).collect();
-        let mut products: BTreeSet<_> = candidate
-            .with(Symbol::Product)
-            .map(|product| factors(self.values, product))
-            .collect();
+        let mut products: BTreeSet<_> =
+            candidate.with(Symbol::Product).map(|product| factors(self.values, product)).collect();
         self.near_misses += 1;
         if self.near_misses > NEAR_MISSES {
             return Err(Stop::Exhausted);
@@ -282,15 +257,12 @@ impl Search<'_> {
             return Ok(Move::Again);
         }
         // Comparing two squares takes the product of their roots.
-        let squares = products
-            .iter()
-            .filter(|product| product.len() == 2 && product[0] == product[1]);
+        let squares =
+            products.iter().filter(|product| product.len() == 2 && product[0] == product[1]);
         let roots: Vec<_> = squares.map(|square| square[0]).collect();
         let count = products.len();
         products.extend(
-            roots
-                .iter()
-                .flat_map(|&x| roots.iter().map(move |&y| vec![x.min(y), x.max(y)])),
+            roots.iter().flat_map(|&x| roots.iter().map(move |&y| vec![x.min(y), x.max(y)])),
         );
         if products.len() > count && self.multiply_bounds(candidate, &products)? {
             return Ok(Move::Again);
@@ -302,10 +274,8 @@ impl Search<'_> {
     /// Where that fails, the side of it on which the term lies gives a bound to multiply.
     fn guess(&mut self, candidate: &mut Candidate, products: &[Value]) -> Progress<Move> {
         for (_, gap) in self.case.guesses.clone() {
-            let (equation, above) = (
-                self.values.not(gap)?,
-                self.values.at_most(Value::FALSE, gap)?,
-            );
+            let (equation, above) =
+                (self.values.not(gap)?, self.values.at_most(Value::FALSE, gap)?);
             if !self.known.contains_key(&equation) && self.is_open(above)? {
                 self.axiom(equation)?;
                 return self.split_as(candidate, above);
@@ -314,30 +284,17 @@ impl Search<'_> {
         if self.case.guesses.len() == GUESSES {
             return Ok(Move::GiveUp);
         }
-        let shared: BTreeSet<_> = products
-            .iter()
-            .flat_map(|&product| factors(self.values, product))
-            .collect();
+        let shared: BTreeSet<_> =
+            products.iter().flat_map(|&product| factors(self.values, product)).collect();
         let residues = self.residues(candidate, &shared)?;
         let mut guesses = Vec::new();
-        for p in [
-            &residues[..],
-            &self.cofactors(&shared)?,
-            &Vec::from_iter(shared),
-        ]
-        .concat()
-        {
+        for p in [&residues[..], &self.cofactors(&shared)?, &Vec::from_iter(shared)].concat() {
             let n = candidate.eval(self.values, p)?;
             let constant = self.values.int(n.clone())?;
             let gap = self.values.linear(0, &[(1, p), (-1, constant)])?;
             let equation = self.values.not(gap)?;
             if self.is_open(equation)? && !self.is_zero(gap)? {
-                let tries = self
-                    .case
-                    .guesses
-                    .iter()
-                    .filter(|guess| guess.0 == p)
-                    .count();
+                let tries = self.case.guesses.iter().filter(|guess| guess.0 == p).count();
                 guesses.push(((!residues.contains(&p), tries, n.unsigned_abs()), p, gap));
             }
         }
@@ -363,10 +320,8 @@ impl Search<'_> {
                 let terms = monomials(self.values, dividend)
                     .into_iter()
                     .map(|monomial| factors(self.values, monomial));
-                let factors: BTreeSet<_> = terms
-                    .filter(|factors| factors.len() > 1)
-                    .flatten()
-                    .collect();
+                let factors: BTreeSet<_> =
+                    terms.filter(|factors| factors.len() > 1).flatten().collect();
                 for &factor in factors.intersection(shared) {
                     residues.push(remainder(self.values, factor, divisor)?);
                 }
@@ -387,18 +342,13 @@ impl Search<'_> {
             spend(shared.len() * terms.len())?;
             for &x in shared {
                 let rests =
-                    terms
-                        .iter()
-                        .filter_map(|(k, factors)| match quotient(factors, &[x])?[..] {
-                            [rest] => Some((k.clone(), rest)),
-                            _ => None,
-                        });
+                    terms.iter().filter_map(|(k, factors)| match quotient(factors, &[x])?[..] {
+                        [rest] => Some((k.clone(), rest)),
+                        _ => None,
+                    });
                 let terms: Vec<_> = rests.collect();
                 if terms.len() > 1 {
-                    cofactors.push(self.values.sum(Polynomial {
-                        constant: IBig::ZERO,
-                        terms,
-                    })?);
+                    cofactors.push(self.values.sum(Polynomial { constant: IBig::ZERO, terms })?);
                 }
             }
         }

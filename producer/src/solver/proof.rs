@@ -26,9 +26,7 @@ pub(super) fn write(
         sums: HashMap::default(),
         proof: Vec::new(),
     };
-    extra
-        .iter()
-        .try_for_each(|&formula| writer.assume(formula))?;
+    extra.iter().try_for_each(|&formula| writer.assume(formula))?;
     writer.case(&Plan::new(trace, refutation)?)?;
     Some(writer.proof)
 }
@@ -52,11 +50,7 @@ impl Plan {
                 }
                 None
             }
-            Refutation::Split {
-                formula,
-                start,
-                cases,
-            } => {
+            Refutation::Split { formula, start, cases } => {
                 let mut plans = [Self::new(trace, &cases[0])?, Self::new(trace, &cases[1])?];
                 for plan in &mut plans {
                     // A lemma that rests on nothing is stated once, before all cases.
@@ -95,13 +89,10 @@ impl Sum {
 
     fn step(&self, values: &mut Values) -> Option<FactStep> {
         let common = gcd(self.premises.values());
-        let premises = self
-            .premises
-            .iter()
-            .map(|(&(relation, p), k)| match relation {
-                Relation::Zero => Some(Premise::Zero(p.id(), values.int(k / &common).ok()?.id())),
-                Relation::NonNeg => Some(Premise::NonNeg(Int(k / &common), p.id())),
-            });
+        let premises = self.premises.iter().map(|(&(relation, p), k)| match relation {
+            Relation::Zero => Some(Premise::Zero(p.id(), values.int(k / &common).ok()?.id())),
+            Relation::NonNeg => Some(Premise::NonNeg(Int(k / &common), p.id())),
+        });
         premises.collect::<Option<_>>().map(FactStep::Combine)
     }
 }
@@ -117,8 +108,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn assume(&mut self, formula: Value) -> Option<()> {
-        self.trail
-            .extend(self.facts.assume(self.values, formula).ok()?);
+        self.trail.extend(self.facts.assume(self.values, formula).ok()?);
         Some(())
     }
 
@@ -150,11 +140,7 @@ impl Writer<'_> {
             Rule::Evident => {}
             Rule::Step(step) => drop(self.step(step.clone())?),
             Rule::Premise(relation, p) => drop(self.sums.insert(reason, Sum::of(*relation, *p))),
-            Rule::Sum {
-                factors,
-                divisor,
-                rounded,
-            } => {
+            Rule::Sum { factors, divisor, rounded } => {
                 let mut sum = self.merge(factors, &entry.needs, divisor)?;
                 if *rounded {
                     let step = sum.step(self.values)?;
@@ -186,10 +172,7 @@ impl Writer<'_> {
     }
 
     fn merge(&self, factors: &[IBig], needs: &[Reason], divisor: &IBig) -> Option<Sum> {
-        let parts: Vec<_> = needs
-            .iter()
-            .map(|need| self.sums.get(need))
-            .collect::<Option<_>>()?;
+        let parts: Vec<_> = needs.iter().map(|need| self.sums.get(need)).collect::<Option<_>>()?;
         let mut denominator = IBig::ONE;
         for part in &parts {
             denominator *= &part.denominator / gcd([&denominator, &part.denominator]);
@@ -206,9 +189,6 @@ impl Writer<'_> {
         denominator *= divisor;
         let common = gcd(premises.values().chain([&denominator]));
         premises.values_mut().for_each(|k| *k /= &common);
-        Some(Sum {
-            premises,
-            denominator: denominator / common,
-        })
+        Some(Sum { premises, denominator: denominator / common })
     }
 }

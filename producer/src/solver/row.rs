@@ -89,9 +89,7 @@ impl Row {
 
     pub fn at(&self, point: &[IBig]) -> IBig {
         let terms = self.terms.iter().filter(|term| !point[term.0].is_zero());
-        terms.fold(self.constant.clone(), |sum, (column, k)| {
-            sum + k * &point[*column]
-        })
+        terms.fold(self.constant.clone(), |sum, (column, k)| sum + k * &point[*column])
     }
 
     /// Whether the sum of the two is a constant.

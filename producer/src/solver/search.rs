@@ -4,6 +4,7 @@ use super::candidate::Candidate;
 use super::integers::Remedy;
 use super::linear::{Linear, Solution};
 use super::model::Model;
+use super::terms::{arguments, comparison, monomials};
 use super::trace::{Cases, Progress, Reason, Refutation, Relation, Rule, Stop, Trace};
 use foldhash::HashMap;
 use skolem_spec::{Expr, FactStep, Symbol};
@@ -68,31 +69,6 @@ pub(super) struct Search<'a> {
     pub case: Case,
 }
 
-/// The arguments of an application.
-pub(super) fn arguments(values: &Values, term: Value) -> &[Value] {
-    match values.node(term) {
-        Expr::Apply(_, args) => args,
-        _ => &[],
-    }
-}
-
-/// The monomials of a polynomial.
-pub(super) fn monomials(values: &Values, p: Value) -> Vec<Value> {
-    match values.node(p) {
-        Expr::Sum(_, terms) => terms.iter().map(|term| term.1).collect(),
-        _ => vec![p],
-    }
-}
-
-/// What an equation or inequality says of which polynomial.
-pub(super) fn comparison(values: &Values, fact: Value) -> Option<(Relation, Value)> {
-    match values.node(fact) {
-        Expr::Apply(Symbol::Zero, args) => Some((Relation::Zero, args[0])),
-        Expr::Apply(Symbol::NonNeg, args) => Some((Relation::NonNeg, args[0])),
-        _ => None,
-    }
-}
-
 impl<'a> Search<'a> {
     pub fn new(values: &'a mut Values, formulas: &'a [Value]) -> Self {
         let table = 2 * formulas.len() + 8;
@@ -112,8 +88,7 @@ impl<'a> Search<'a> {
 
     pub fn run(&mut self) -> Outcome {
         let given = self.trace.add(Rule::Evident, Vec::new());
-        self.explore(self.formulas, given, 0)
-            .map_or(Outcome::Unknown, |(outcome, _)| outcome)
+        self.explore(self.formulas, given, 0).map_or(Outcome::Unknown, |(outcome, _)| outcome)
     }
 
     /// Settles the case in which these formulas hold too, and tells which splits that rests on.
@@ -170,23 +145,17 @@ impl<'a> Search<'a> {
             self.known.remove(&fact);
         }
         let (negation, reason) = (self.not(formula).ok()?, self.trace.case(depth));
-        Some(
-            match (first, self.explore(&[negation], reason, depth + 1)?) {
-                (_, second) if settles(&second) => second,
-                ((Outcome::Refuted(yes), these), (Outcome::Refuted(no), those)) => {
-                    let cases = Box::new([yes, no]);
-                    (
-                        Outcome::Refuted(Refutation::Split {
-                            formula,
-                            start,
-                            cases,
-                        }),
-                        these.union(those).without(depth),
-                    )
-                }
-                _ => (Outcome::Unknown, Cases::default()),
-            },
-        )
+        Some(match (first, self.explore(&[negation], reason, depth + 1)?) {
+            (_, second) if settles(&second) => second,
+            ((Outcome::Refuted(yes), these), (Outcome::Refuted(no), those)) => {
+                let cases = Box::new([yes, no]);
+                (
+                    Outcome::Refuted(Refutation::Split { formula, start, cases }),
+                    these.union(those).without(depth),
+                )
+            }
+            _ => (Outcome::Unknown, Cases::default()),
+        })
     }
 
     pub fn not(&mut self, formula: Value) -> Result<Value> {
@@ -194,8 +163,7 @@ impl<'a> Search<'a> {
             return Ok(negation);
         }
         let negation = self.values.not(formula)?;
-        self.negations
-            .extend([(formula, negation), (negation, formula)]);
+        self.negations.extend([(formula, negation), (negation, formula)]);
         Ok(negation)
     }
 
@@ -208,9 +176,7 @@ impl<'a> Search<'a> {
             }
             _ => side == Value::TRUE || self.known.contains_key(&side),
         };
-        Ok(is_known(formula)
-            .then_some(true)
-            .or_else(|| is_known(negation).then_some(false)))
+        Ok(is_known(formula).then_some(true).or_else(|| is_known(negation).then_some(false)))
     }
 
     pub fn is_open(&mut self, formula: Value) -> Result<bool> {
@@ -219,12 +185,10 @@ impl<'a> Search<'a> {
 
     /// Splits on a formula, taking first the case that the candidate is in.
     pub fn split_as(&mut self, candidate: &mut Candidate, formula: Value) -> Progress<Move> {
-        Ok(Move::Split(
-            match candidate.holds(self.values, formula)? {
-                true => formula,
-                false => self.not(formula)?,
-            },
-        ))
+        Ok(Move::Split(match candidate.holds(self.values, formula)? {
+            true => formula,
+            false => self.not(formula)?,
+        }))
     }
 
     /// Adds the conjuncts of a formula, and tells whether one was new.
@@ -241,9 +205,7 @@ impl<'a> Search<'a> {
                 return conjuncts
                     .clone()
                     .into_iter()
-                    .try_fold(false, |new, conjunct| {
-                        Ok(self.learn(conjunct, reason)? | new)
-                    });
+                    .try_fold(false, |new, conjunct| Ok(self.learn(conjunct, reason)? | new));
             }
             Expr::Apply(Symbol::Not, args) => {
                 match comparison(self.values, args[0]) {
@@ -257,9 +219,7 @@ impl<'a> Search<'a> {
             _ => self.negations.get(&formula).copied(),
         };
         if let Some(&opposite) = negation.and_then(|negation| self.known.get(&negation)) {
-            return Err(Stop::Conflict(
-                self.trace.add(Rule::Evident, vec![reason, opposite]),
-            ));
+            return Err(Stop::Conflict(self.trace.add(Rule::Evident, vec![reason, opposite])));
         }
         self.known.insert(formula, reason);
         self.facts.push(formula);
@@ -273,10 +233,7 @@ impl<'a> Search<'a> {
         step: FactStep,
         premises: &[Value],
     ) -> Progress<bool> {
-        let needs = premises
-            .iter()
-            .filter_map(|fact| self.known.get(fact).copied())
-            .collect();
+        let needs = premises.iter().filter_map(|fact| self.known.get(fact).copied()).collect();
         let reason = self.trace.add(Rule::Step(step), needs);
         self.learn(conclusion, reason)
     }
@@ -300,20 +257,12 @@ impl<'a> Search<'a> {
 
     /// Whether the equations imply `p = 0`.
     pub fn is_zero(&mut self, p: Value) -> Result<bool> {
-        Ok(self
-            .case
-            .linear
-            .implies_zero(self.values, &mut self.trace, p)?
-            .is_some())
+        Ok(self.case.linear.implies_zero(self.values, &mut self.trace, p)?.is_some())
     }
 
     /// Learns `p = 0` if the equations imply it, and tells whether that was new.
     pub fn try_zero(&mut self, p: Value) -> Progress<bool> {
-        let Some(reason) = self
-            .case
-            .linear
-            .implies_zero(self.values, &mut self.trace, p)?
-        else {
+        let Some(reason) = self.case.linear.implies_zero(self.values, &mut self.trace, p)? else {
             return Ok(false);
         };
         let equation = self.values.not(p)?;
@@ -324,9 +273,7 @@ impl<'a> Search<'a> {
     pub fn tell(&mut self, relation: Relation, p: Value, facts: &[Value]) -> Progress {
         let needs = facts.iter().map(|fact| self.known[fact]).collect();
         let premise = self.trace.add(Rule::Premise(relation, p), needs);
-        self.case
-            .linear
-            .add(self.values, &mut self.trace, relation, p, premise)
+        self.case.linear.add(self.values, &mut self.trace, relation, p, premise)
     }
 
     /// The conjuncts that are not known.

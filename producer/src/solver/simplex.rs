@@ -36,12 +36,7 @@ impl Line {
             return Ok(None);
         };
         let mut row = row.combine(&self.denominator(), k, &self.row)?;
-        row.divide(&gcd(row
-            .terms
-            .iter()
-            .rev()
-            .map(|term| &term.1)
-            .chain([&row.constant])));
+        row.divide(&gcd(row.terms.iter().rev().map(|term| &term.1).chain([&row.constant])));
         Ok(Some(row))
     }
 }
@@ -61,10 +56,7 @@ impl Tableau {
         for line in self.lines.iter().filter(|line| line.basic < SLACK) {
             row = line.eliminate(&row)?.unwrap_or(row);
         }
-        self.lines.push(Line {
-            basic,
-            row: Rc::new(row),
-        });
+        self.lines.push(Line { basic, row: Rc::new(row) });
         Ok(())
     }
 
@@ -92,32 +84,22 @@ impl Tableau {
             let Some((place, line)) = broken.min_by_key(|(_, line)| line.basic) else {
                 return Ok(None);
             };
-            let movable = line
-                .row
-                .terms
-                .iter()
-                .filter(|(column, k)| *column < SLACK || !is_negative(k));
+            let movable =
+                line.row.terms.iter().filter(|(column, k)| *column < SLACK || !is_negative(k));
             let entering = movable.min_by_key(|(column, k)| match *column < SLACK {
                 true => (false, reluctant(*column), !is_unit(k), is_negative(k)),
                 false => (true, false, false, false),
             });
             let Some((basic, k)) = entering else {
                 return Ok(Some(
-                    line.row
-                        .terms
-                        .iter()
-                        .map(|(slack, k)| (-k, slack - SLACK))
-                        .collect(),
+                    line.row.terms.iter().map(|(slack, k)| (-k, slack - SLACK)).collect(),
                 ));
             };
             let mut row = Row::clone(&line.row);
             if !is_negative(k) {
                 row.divide(&IBig::NEG_ONE);
             }
-            let pivot = Line {
-                basic: *basic,
-                row: Rc::new(row),
-            };
+            let pivot = Line { basic: *basic, row: Rc::new(row) };
             for (other, line) in self.lines.iter_mut().enumerate() {
                 if other != place
                     && let Some(row) = pivot.eliminate(&line.row)?

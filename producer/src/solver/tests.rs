@@ -33,10 +33,7 @@ impl Export<'_> {
             return place;
         }
         let node = self.values.node(value);
-        for child in skolem_verify::kernel::values::children(node)
-            .into_iter()
-            .rev()
-        {
+        for child in skolem_verify::kernel::values::children(node).into_iter().rev() {
             self.value(child);
         }
         self.table.push(match node {
@@ -45,10 +42,7 @@ impl Export<'_> {
             Expr::Index => Expr::Index,
             Expr::Sum(constant, terms) => Expr::Sum(
                 constant.clone(),
-                terms
-                    .iter()
-                    .map(|(k, term)| (k.clone(), self.places[term]))
-                    .collect(),
+                terms.iter().map(|(k, term)| (k.clone(), self.places[term])).collect(),
             ),
             Expr::Apply(symbol, args) => {
                 Expr::Apply(*symbol, args.iter().map(|arg| self.places[arg]).collect())
@@ -83,39 +77,23 @@ fn checked(values: &mut Values, formulas: &[Value]) -> Answer {
     let facts = facts_of(values, given);
     let answer = solve(values, &facts, extra);
     if let Verdict::Unsat = check(values, &facts, extra) {
-        assert!(
-            matches!(answer, Answer::Contradiction(_)),
-            "unsatisfiable, but no proof"
-        );
+        assert!(matches!(answer, Answer::Contradiction(_)), "unsatisfiable, but no proof");
     }
     match &answer {
         Answer::Contradiction(proof) => {
-            let mut export = Export {
-                values,
-                table: Vec::new(),
-                places: HashMap::default(),
-            };
+            let mut export = Export { values, table: Vec::new(), places: HashMap::default() };
             let mut proof = proof.clone();
             proof.iter_mut().rev().for_each(|step| export.step(step));
-            let roots: Vec<_> = formulas
-                .iter()
-                .map(|&formula| export.value(formula))
-                .collect();
+            let roots: Vec<_> = formulas.iter().map(|&formula| export.value(formula)).collect();
             let mut fresh = Values::default();
             fresh.load(&export.table).unwrap();
-            let roots: Vec<_> = roots
-                .iter()
-                .map(|&root| fresh.expr(root, UNKNOWNS, 0).unwrap())
-                .collect();
-            facts_of(&mut fresh, &roots)
-                .refute(&mut fresh, &proof)
-                .unwrap();
+            let roots: Vec<_> =
+                roots.iter().map(|&root| fresh.expr(root, UNKNOWNS, 0).unwrap()).collect();
+            facts_of(&mut fresh, &roots).refute(&mut fresh, &proof).unwrap();
         }
-        Answer::Model(model) => assert!(
-            formulas
-                .iter()
-                .all(|&formula| model.truth(values, formula) == Some(true))
-        ),
+        Answer::Model(model) => {
+            assert!(formulas.iter().all(|&formula| model.truth(values, formula) == Some(true)))
+        }
         Answer::Unknown => {}
     }
     answer

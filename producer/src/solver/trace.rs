@@ -68,9 +68,8 @@ pub(super) struct Trace(Vec<Entry>);
 
 impl Trace {
     pub fn add(&mut self, rule: Rule, needs: Vec<Reason>) -> Reason {
-        let cases = needs.iter().fold(Cases::default(), |cases, &need| {
-            cases.union(self[need].cases)
-        });
+        let cases =
+            needs.iter().fold(Cases::default(), |cases, &need| cases.union(self[need].cases));
         self.0.push(Entry { rule, needs, cases });
         Reason(self.0.len() - 1)
     }
@@ -90,14 +89,7 @@ impl Trace {
             return *only;
         }
         let (factors, needs) = parts.into_iter().unzip();
-        self.add(
-            Rule::Sum {
-                factors,
-                divisor,
-                rounded,
-            },
-            needs,
-        )
+        self.add(Rule::Sum { factors, divisor, rounded }, needs)
     }
 
     /// The fact that this sum of premises states.

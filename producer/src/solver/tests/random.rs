@@ -33,10 +33,9 @@ impl Tree {
         let (head, args) = match self {
             Self::Int(n) => return *n,
             Self::Unknown(number) => return point[*number],
-            Self::Node(head, args) => (
-                *head,
-                args.iter().map(|arg| arg.at(point)).collect::<Vec<_>>(),
-            ),
+            Self::Node(head, args) => {
+                (*head, args.iter().map(|arg| arg.at(point)).collect::<Vec<_>>())
+            }
         };
         match (head, &args[..]) {
             ("+", [a, b]) => a + b,
@@ -65,10 +64,7 @@ struct Random(u64);
 
 impl Random {
     fn below(&mut self, bound: usize) -> usize {
-        self.0 = self
-            .0
-            .wrapping_mul(6364136223846793005)
-            .wrapping_add(1442695040888963407);
+        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (self.0 >> 33) as usize % bound
     }
 
@@ -78,16 +74,10 @@ impl Random {
 
     fn term(&mut self, operators: Operators, depth: usize) -> Tree {
         if depth == 0 || self.below(5) == 0 {
-            return if self.below(4) == 0 {
-                self.int()
-            } else {
-                Tree::Unknown(self.below(3))
-            };
+            return if self.below(4) == 0 { self.int() } else { Tree::Unknown(self.below(3)) };
         }
-        let (head, first) = (
-            operators[self.below(operators.len())],
-            self.term(operators, depth - 1),
-        );
+        let (head, first) =
+            (operators[self.below(operators.len())], self.term(operators, depth - 1));
         match head {
             "k*" | "k/" | "k%" => Tree::Node(&head[1..], vec![first, self.int()]),
             "call" | "size" => Tree::Node(head, vec![first]),
@@ -100,11 +90,7 @@ impl Random {
             "test" => self.formula(operators, depth - 1),
             "if" => Tree::Node(
                 head,
-                vec![
-                    self.formula(operators, depth - 1),
-                    first,
-                    self.term(operators, depth - 1),
-                ],
+                vec![self.formula(operators, depth - 1), first, self.term(operators, depth - 1)],
             ),
             _ => Tree::Node(head, vec![first, self.term(operators, depth - 1)]),
         }
@@ -117,10 +103,9 @@ impl Random {
             head,
             match head {
                 "not" => vec![self.formula(operators, depth - 1)],
-                "and" | "or" => vec![
-                    self.formula(operators, depth - 1),
-                    self.formula(operators, depth - 1),
-                ],
+                "and" | "or" => {
+                    vec![self.formula(operators, depth - 1), self.formula(operators, depth - 1)]
+                }
                 _ => vec![self.term(operators, depth), self.term(operators, depth)],
             },
         )
@@ -135,9 +120,8 @@ fn agree(operators: Operators, rounds: usize, unknown_percent: usize) {
     let is_arithmetic = has_meaning && !operators.contains(&"call");
     let (mut random, mut refuted, mut satisfied) = (Random(1), 0, 0);
     for _ in 0..rounds {
-        let trees: Vec<_> = (0..2 + random.below(4))
-            .map(|_| random.formula(operators, 2))
-            .collect();
+        let trees: Vec<_> =
+            (0..2 + random.below(4)).map(|_| random.formula(operators, 2)).collect();
         let text: String = trees.iter().map(Tree::to_string).collect();
         let holds = |point: &[i128]| trees.iter().all(|tree| tree.at(point) != 0);
         let mut values = Values::default();
@@ -145,20 +129,14 @@ fn agree(operators: Operators, rounds: usize, unknown_percent: usize) {
         match checked(&mut values, &formulas) {
             Answer::Contradiction(_) => {
                 let mut points = (0..343).map(|n| [n % 7 - 3, n / 7 % 7 - 3, n / 49 - 3]);
-                assert!(
-                    !has_meaning || !points.any(|point| holds(&point)),
-                    "refuted:{text}"
-                );
+                assert!(!has_meaning || !points.any(|point| holds(&point)), "refuted:{text}");
                 refuted += 1;
             }
             Answer::Model(model) => {
                 let unknowns = parse(&mut values, "v0 v1 v2").into_iter();
                 let point = unknowns
                     .map(|unknown| i128::try_from(model.eval(&values, unknown).unwrap()).unwrap());
-                assert!(
-                    !is_arithmetic || holds(&point.collect::<Vec<_>>()),
-                    "wrong model:{text}"
-                );
+                assert!(!is_arithmetic || holds(&point.collect::<Vec<_>>()), "wrong model:{text}");
                 satisfied += 1;
             }
             Answer::Unknown => {}
@@ -199,9 +177,8 @@ fn systems_of_inequalities() {
     for _ in 0..ROUNDS {
         let mut text = String::new();
         for _ in 0..2 + random.below(4) {
-            let sum: String = (0..4)
-                .map(|number| format!("(* {} v{number})", random.int()))
-                .collect();
+            let sum: String =
+                (0..4).map(|number| format!("(* {} v{number})", random.int())).collect();
             let low = random.int().at(&[]) * 3;
             text += &format!(
                 "(<= {low} (+ {sum})) (<= (+ {sum}) {})",
@@ -220,11 +197,8 @@ impl Random {
         if depth == 0 || self.below(3) == 0 {
             return ["s", "t", "u", "(map 0)"][self.below(4)].into();
         }
-        let (a, b, key) = (
-            self.map(depth - 1),
-            self.map(depth - 1),
-            ["j", "k", "0"][self.below(3)],
-        );
+        let (a, b, key) =
+            (self.map(depth - 1), self.map(depth - 1), ["j", "k", "0"][self.below(3)]);
         match self.below(3) {
             0 => format!("(map (if (= # {key}) {} (at {a} #)))", self.below(2)),
             1 => format!("(map (or (at {a} #) (at {b} #)))"),
@@ -249,10 +223,7 @@ fn maps() {
                     .map(|index| format!("(= (at {a} {index}) (at {b} {index}))"));
                 let laws = parse(
                     &mut values,
-                    &format!(
-                        "{} (!= (at {c} {witness}) (at {d} {witness}))",
-                        entries.concat()
-                    ),
+                    &format!("{} (!= (at {c} {witness}) (at {d} {witness}))", entries.concat()),
                 );
                 assert!(model.satisfies(&values, &laws), "{text}");
             }

@@ -83,29 +83,9 @@ fn two_sorting_networks_agree() {
         }
         wires
     };
-    let best = sort(&[
-        (0, 1),
-        (3, 4),
-        (2, 4),
-        (2, 3),
-        (0, 3),
-        (0, 2),
-        (1, 4),
-        (1, 3),
-        (1, 2),
-    ]);
-    let bubble = sort(&[
-        (0, 1),
-        (1, 2),
-        (2, 3),
-        (3, 4),
-        (0, 1),
-        (1, 2),
-        (2, 3),
-        (0, 1),
-        (1, 2),
-        (0, 1),
-    ]);
+    let best = sort(&[(0, 1), (3, 4), (2, 4), (2, 3), (0, 3), (0, 2), (1, 4), (1, 3), (1, 2)]);
+    let bubble =
+        sort(&[(0, 1), (1, 2), (2, 3), (3, 4), (0, 1), (1, 2), (2, 3), (0, 1), (1, 2), (0, 1)]);
     let equal = values.all_equal(&best, &bubble).unwrap();
     let differ = values.not(equal).unwrap();
     let answer = checked(&mut values, &[differ]);
@@ -143,28 +123,17 @@ fn maps() {
     let store =
         |map: &str, key: &str, value: &str| format!("(map (if (= # {key}) {value} (at {map} #)))");
     refuted(&format!("(!= {} {})", update("s"), update(&update("s"))));
-    refuted(&format!(
-        "(= t {}) (= u {}) (!= t u)",
-        update("s"),
-        update("t")
-    ));
+    refuted(&format!("(= t {}) (= u {}) (!= t u)", update("s"), update("t")));
     refuted(&format!("(= t {}) (!= (at t k) v)", store("s", "k", "v")));
     refuted(&format!("(= (at s k) v) (!= s {})", store("s", "k", "v")));
-    refuted(&format!(
-        "(= {} {}) (!= v w)",
-        store("s", "k", "v"),
-        store("t", "k", "w")
-    ));
+    refuted(&format!("(= {} {}) (!= v w)", store("s", "k", "v"), store("t", "k", "w")));
     let swapped = format!(
         "(!= {} {})",
         store(&store("s", "j", "1"), "k", "2"),
         store(&store("s", "k", "2"), "j", "1")
     );
     refuted(&format!("(!= j k) {swapped}"));
-    refuted(&format!(
-        "(= v (at s k)) (!= (call f s) (call f {}))",
-        store("s", "k", "v")
-    ));
+    refuted(&format!("(= v (at s k)) (!= (call f s) (call f {}))", store("s", "k", "v")));
     satisfied(&swapped);
     satisfied(&format!("(= t {}) (!= t s)", update("s")));
     satisfied(&format!("(= s {}) (at s 3)", update("s")));
@@ -193,10 +162,7 @@ fn products() {
 #[test]
 fn proofs_leave_out_what_does_not_matter() {
     let noise = "(or (< 0 p) (< a q)) (!= p q) (= (% q 3) 1) (= r (if (< p a) p q))";
-    assert_eq!(
-        refuted(&format!("{noise} (= a (+ b 1)) (< b c) (< c a)")).len(),
-        1
-    );
+    assert_eq!(refuted(&format!("{noise} (= a (+ b 1)) (< b c) (< c a)")).len(), 1);
 }
 
 #[test]
@@ -220,10 +186,7 @@ fn a_question_is_put_to_the_facts_near_it() {
     let (mut values, previous) = satisfied("(< 5 a) (< b c)");
     let formulas = parse(&mut values, "(< 5 a) (< b c) (< 9 b) (< c b)");
     let facts = facts_of(&mut values, &formulas[..2]);
-    assert!(matches!(
-        check_connected(&mut values, &facts, &formulas[3..]),
-        Verdict::Unsat
-    ));
+    assert!(matches!(check_connected(&mut values, &facts, &formulas[3..]), Verdict::Unsat));
     let Verdict::Sat(model) = check_from(&mut values, &facts, &formulas[2..3], &previous) else {
         panic!("no model")
     };
@@ -235,49 +198,34 @@ fn an_empty_meter_gives_no_answer() {
     let mut values = Values::default();
     let formulas = parse(&mut values, "(< a b) (< b c) (< c a)");
     let facts = facts_of(&mut values, &formulas);
-    assert!(matches!(
-        metered(5, || super::solve(&mut values, &facts, &[])).0,
-        Answer::Unknown
-    ));
+    assert!(matches!(metered(5, || super::solve(&mut values, &facts, &[])).0, Answer::Unknown));
 }
 
 #[test]
 fn many_splits_on_one_path() {
     let apart: String = (0..300).map(|i| format!("(!= v{i} v{})", i + 1)).collect();
     satisfied(&apart);
-    let steps: String = (0..60)
-        .map(|i| format!("(= v{} (if (< v{i} 0) (- 0 v{i}) (+ v{i} 1)))", i + 1))
-        .collect();
+    let steps: String =
+        (0..60).map(|i| format!("(= v{} (if (< v{i} 0) (- 0 v{i}) (+ v{i} 1)))", i + 1)).collect();
     refuted(&format!("{steps} (< v60 0)"));
     refuted(&format!("{steps} (< v60 30)"));
 }
 
 #[test]
 fn independent_choices_do_not_multiply() {
-    let steps: String = (0..24)
-        .map(|i| format!("(= v{} (+ v{i} (if (< v{} 0) 1 2)))", i + 1, i + 100))
-        .collect();
+    let steps: String =
+        (0..24).map(|i| format!("(= v{} (+ v{i} (if (< v{} 0) 1 2)))", i + 1, i + 100)).collect();
     refuted(&format!("{steps} (< v24 (+ v0 24))"));
-    let distances: String = (0..24)
-        .map(|i| format!("(if (< v{i} 0) (- 0 v{i}) v{i})"))
-        .collect();
+    let distances: String = (0..24).map(|i| format!("(if (< v{i} 0) (- 0 v{i}) v{i})")).collect();
     refuted(&format!("(< (+ {distances}) 0)"));
     let flags: String = (0..24).map(|i| format!("(< v{i} 5)")).collect();
     refuted(&format!("(< 24 (+ {flags}))"));
 }
 
 #[test]
-fn a_path_that_is_too_long_is_given_up() {
-    let text: String = (0..400)
-        .map(|i| {
-            format!(
-                "(or (< 0 v{}) (< 0 (call {i}))) (!= (call {i} 0) 0)",
-                i % 370
-            )
-        })
-        .collect();
-    assert!(matches!(
-        answer(&text).1,
-        Answer::Unknown | Answer::Model(_)
-    ));
+fn a_path_that_is_too_long_is_given_up_before_the_stack_ends() {
+    let text: String = (0..650).map(|i| format!("(!= (call {i}) 0)")).collect();
+    let small_stack = std::thread::Builder::new().stack_size(1 << 20);
+    let thread = small_stack.spawn(move || answer(&text).1).unwrap();
+    assert!(matches!(thread.join().unwrap(), Answer::Unknown));
 }
