@@ -1,7 +1,7 @@
 //! Errors that show the source line.
 
 use crate::source::{Source, Span};
-use ariadne::{Config, Label, Report, ReportKind};
+use ariadne::{Color, Config, Label, Report, ReportKind};
 use std::fmt;
 
 /// The characters of a long line that are shown on each side of the place.
@@ -28,6 +28,11 @@ impl Diagnostic {
 
     /// The message above the first line of its span, with the span marked.
     pub fn render(&self, source: &Source, colour: bool) -> String {
+        self.render_as("Error", source, colour)
+    }
+
+    /// The same under another heading.
+    pub(crate) fn render_as(&self, heading: &str, source: &Source, colour: bool) -> String {
         let (line, column) = source.position(self.span);
         let split = source.text.split_at_checked(self.span.range().start);
         let (before, after) = split.unwrap_or((&source.text, ""));
@@ -36,7 +41,7 @@ impl Diagnostic {
         if column > MARGIN {
             // Far along a generated line, a drawing would misstate the column or fill the screen.
             let near = source.excerpt(self.span);
-            return format!("Error: {}\n  at `{near}`\n", self.brief(source));
+            return format!("{heading}: {}\n  at `{near}`\n", self.brief(source));
         }
         let marked = after.get(..self.span.range().len()).unwrap_or(after);
         let start = column - 1;
@@ -48,7 +53,8 @@ impl Diagnostic {
         let name = escape(&source.name);
         let text = ariadne::Source::from(shown).with_display_line_offset(line - 1);
         let mut out = Vec::new();
-        let drawn = Report::build(ReportKind::Error, (name.as_str(), range.clone()))
+        let kind = ReportKind::Custom(heading, if colour { Color::Red } else { Color::Primary });
+        let drawn = Report::build(kind, (name.as_str(), range.clone()))
             .with_config(Config::default().with_color(colour))
             .with_message(self)
             .with_label(Label::new((name.as_str(), range)).with_message("here"))
@@ -104,10 +110,7 @@ mod tests {
         let error = Diagnostic::new(Span { start: 17, end: 21 }, "bad \u{7}");
         let text = error.render(&source, false);
         assert!(text.contains("a\\u{1b}.sk:2:12"), "{text}");
-        assert!(
-            text.contains("*) oops") && text.contains("bad \\u{7}"),
-            "{text}"
-        );
+        assert!(text.contains("*) oops") && text.contains("bad \\u{7}"), "{text}");
         assert!(!text.contains(['\u{1b}', '\u{7}']) && !text.contains("first"));
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 /// The most bytes in a source file. It keeps every offset within 32 bits.
-const MAX_BYTES: usize = 256 << 20;
+pub(crate) const MAX_BYTES: usize = 256 << 20;
 
 /// A range of bytes in [`Source::text`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

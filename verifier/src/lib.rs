@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
+pub mod batch;
+#[doc(hidden)]
 pub mod kernel;
 mod print;
 mod rejection;

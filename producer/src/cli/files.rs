@@ -1,0 +1,120 @@
+//! Which sources a command works on, where their certificates are, and safe writing.
+
+use crate::source::{self, Source};
+use clap::Args;
+use skolem_verify::batch;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+/// A source and its certificate.
+pub(super) struct Unit {
+    pub source: PathBuf,
+    pub certificate: PathBuf,
+}
+
+/// How to share out the files.
+#[derive(Args, Default)]
+pub(super) struct Spread {
+    /// How many files to work on at once [default: one a core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZero<usize>>,
+    /// Take only the Kth of every N files, for a CI matrix
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+}
+
+#[derive(Clone, Copy)]
+struct Shard {
+    number: usize,
+    of: usize,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parsed = text.split_once('/').and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
+        let valid = parsed.filter(|(number, of)| (1..=*of).contains(number));
+        let shard = valid.map(|(number, of)| Self { number, of });
+        shard.ok_or("expected K/N with K from 1 to N, such as 2/4")
+    }
+}
+
+impl Spread {
+    /// The items that fall to this shard.
+    pub(super) fn share<T>(&self, items: Vec<T>) -> Vec<T> {
+        let Shard { number, of } = self.shard.unwrap_or(Shard { number: 1, of: 1 });
+        items.into_iter().skip(number - 1).step_by(of).collect()
+    }
+}
+
+/// The sources in these files and folders, each once. Their certificates stand beside them, or
+/// else in `folder`.
+pub(super) fn units(paths: &[PathBuf], folder: Option<&Path>) -> Result<Vec<Unit>, String> {
+    let mut units: Vec<Unit> = Vec::new();
+    let mut taken = BTreeMap::new();
+    for path in paths {
+        path.metadata().map_err(|error| format!("cannot read {path:?}: {error}"))?;
+        for (source, name) in batch::find(path, &["sk", "bils"])? {
+            if source.extension() == Some("cert".as_ref()) {
+                return Err(format!("{source:?} is a certificate; name a .sk or .bils file"));
+            }
+            let place = folder.map_or(source.clone(), |folder| folder.join(name));
+            let certificate = place.with_extension("cert");
+            let key = if folder.is_some() { certificate.clone() } else { identity(&certificate) };
+            match units.get(*taken.entry(key).or_insert(units.len())) {
+                None => units.push(Unit { source, certificate }),
+                Some(first) if identity(&first.source) == identity(&source) => {}
+                Some(Unit { source: first, .. }) => {
+                    return Err(format!(
+                        "{first:?} and {source:?} would share {certificate:?}; rename one of them"
+                    ));
+                }
+            }
+        }
+    }
+    Ok(units)
+}
+
+/// The same for all spellings of the way to a file, whether or not it exists.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    let folder = path.with_file_name(".").canonicalize();
+    folder.map_or(path.to_owned(), |folder| folder.join(path.file_name().unwrap_or_default()))
+}
+
+pub(super) fn read_source(path: &Path) -> Result<Source, String> {
+    let bytes = batch::read(path, source::MAX_BYTES)?;
+    Source::decode(&path.to_string_lossy(), &bytes).map_err(|error| format!("{path:?}: {error}"))
+}
+
+/// Replaces a file in one step, so that an interruption leaves either the old or the new.
+pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    let replace = || -> io::Result<()> {
+        let folder = path.parent().unwrap_or(path);
+        std::fs::create_dir_all(folder)?;
+        // Opened as any other file is, so that it gets the usual permissions.
+        let create = |path: &Path| std::fs::File::create_new(path);
+        let mut draft = tempfile::Builder::new().prefix(".skolem").make_in(folder, create)?;
+        draft.write_all(bytes)?;
+        Ok(draft.persist(path).map(drop)?)
+    };
+    replace().map_err(|error| format!("cannot write {path:?}: {error}"))
+}
+
+/// A path as one word of a shell command.
+pub(super) fn word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
+    quote(&text)
+}
+
+/// Text as one word of a shell command.
+pub(super) fn quote(text: &str) -> String {
+    match text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c)) {
+        true => text.into(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}

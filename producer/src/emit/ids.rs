@@ -1,0 +1,162 @@
+//! The one walk over everything in a claim that points outside it.
+
+use skolem_spec::{
+    Assertion, Claim, Equation, FamilyId, Judgement, Op, Program, Resource, Simulation, Square,
+    Step, Type, TypeId, Typed, Variant, VariantId,
+};
+
+/// A reference to an entry of one of a certificate's tables.
+pub(super) enum Id<'a> {
+    Type(&'a mut TypeId),
+    Variant(&'a mut VariantId),
+    Family(&'a mut FamilyId),
+    Claim(&'a mut String),
+}
+
+/// Calls a function on each [`Id`] in a part of a certificate.
+pub(super) struct Visitor<F: FnMut(Id)>(pub F);
+
+impl<F: FnMut(Id)> Visitor<F> {
+    fn types<'a>(&mut self, ids: impl IntoIterator<Item = &'a mut TypeId>) {
+        ids.into_iter().for_each(|id| self.0(Id::Type(id)));
+    }
+
+    pub(super) fn ty(&mut self, ty: &mut Type) {
+        match ty {
+            Type::Bool | Type::Int | Type::Name | Type::Param(_) => {}
+            Type::Tuple(parts) => self.types(parts),
+            Type::List(part) | Type::Option(part) | Type::Ref(_, part) => self.types([part]),
+            Type::Arrow(from, _, to) => self.types([from, to]),
+            Type::Abstract(_, family) => self.0(Id::Family(family)),
+            Type::Variant(variant, args, _) => {
+                self.0(Id::Variant(variant));
+                self.types(args);
+            }
+        }
+    }
+
+    pub(super) fn variant(&mut self, variant: &mut Variant) {
+        self.types(variant.constructors.iter_mut().flat_map(|case| &mut case.fields));
+    }
+
+    pub(super) fn claim(&mut self, claim: &mut Claim) {
+        self.types(claim.signature.params.iter_mut().chain([&mut claim.signature.result]));
+        self.typed(&mut claim.left);
+        match &mut claim.judgement {
+            Judgement::Typing => {}
+            Judgement::Equivalent(right, steps) => {
+                self.typed(right);
+                steps.iter_mut().for_each(|step| self.equation(step));
+            }
+            Judgement::Inequivalent(right, refutation) => {
+                self.typed(right);
+                self.program(&mut refutation.context);
+                if let Some((_, proof)) = &mut refutation.divergence {
+                    self.simulation(proof);
+                }
+            }
+        }
+    }
+
+    fn typed(&mut self, typed: &mut Typed) {
+        self.program(&mut typed.program);
+        if let Some(model) = &mut typed.model {
+            self.program(&mut model.program);
+            self.simulation(&mut model.realised);
+        }
+    }
+
+    fn equation(&mut self, step: &mut Equation) {
+        match step {
+            Equation::Reflexivity | Equation::Symmetry | Equation::Congruence(..) => {}
+            Equation::Transitivity(middle) => self.program(middle),
+            Equation::Semantic(proof) => self.simulation(proof),
+        }
+    }
+
+    fn program(&mut self, program: &mut Program) {
+        self.types(program.vars.iter_mut().map(|var| &mut var.ty));
+        for binding in program.blocks.iter_mut().flat_map(|block| &mut block.bindings) {
+            match &mut binding.op {
+                Op::Update(family) => self.0(Id::Family(family)),
+                Op::Cite(citation) => citation.claim.iter_mut().for_each(|c| self.0(Id::Claim(c))),
+                _ => {}
+            }
+        }
+    }
+
+    fn simulation(&mut self, proof: &mut Simulation) {
+        for square in &mut proof.squares {
+            match square {
+                Square::Given(d) => {
+                    let worlds = [&mut d.low_point, &mut d.left, &mut d.right, &mut d.apex];
+                    self.types(worlds.into_iter().flatten());
+                }
+                Square::Identity(world) => self.types(world),
+                Square::Symmetry(_) | Square::Composition(..) => {}
+            }
+        }
+        for clause in proof.predicates.iter_mut().flat_map(|predicate| &mut predicate.clauses) {
+            self.assertion(&mut clause.body);
+        }
+        proof.steps.iter_mut().for_each(|step| self.step(step));
+    }
+
+    fn step(&mut self, step: &mut Step) {
+        match step {
+            Step::Cases(ty, ..) | Step::Apart(ty) | Step::Relate(ty, ..) | Step::Call(ty, _) => {
+                self.types([ty]);
+            }
+            Step::Create(location, _) => self.assertion(&mut location.footprint),
+            Step::Lemma(lemma) => {
+                self.assertion(&mut lemma.requires);
+                lemma.ensures.iter_mut().for_each(|outcome| self.assertion(&mut outcome.state));
+            }
+            _ => {}
+        }
+    }
+
+    fn assertion(&mut self, assertion: &mut Assertion) {
+        for resource in &mut assertion.resources {
+            match resource {
+                Resource::Cell(_, ty, ..) | Resource::Related(ty, ..) => self.types([ty]),
+                Resource::Predicate(..) => {}
+            }
+        }
+    }
+}
+
+/// The names of the claims that a claim cites.
+pub(crate) fn cited(claim: &mut Claim) -> Vec<String> {
+    let mut names = Vec::new();
+    let note = |id: Id| {
+        if let Id::Claim(name) = id {
+            names.push(name.clone());
+        }
+    };
+    Visitor(note).claim(claim);
+    names
+}
+
+/// The new place of each entry of the three tables.
+#[derive(Default)]
+pub(super) struct Renumbering {
+    pub types: Vec<TypeId>,
+    pub variants: Vec<VariantId>,
+    pub families: Vec<FamilyId>,
+}
+
+impl Renumbering {
+    /// An id that points nowhere is left for the kernel to reject.
+    pub(super) fn visitor(&self) -> Visitor<impl FnMut(Id)> {
+        fn follow<T: Copy>(id: &mut T, new: Option<&T>) {
+            *id = *new.unwrap_or(id);
+        }
+        Visitor(|id: Id| match id {
+            Id::Type(id) => follow(id, self.types.get(id.index())),
+            Id::Variant(id) => follow(id, self.variants.get(id.index())),
+            Id::Family(id) => follow(id, self.families.get(id.index())),
+            Id::Claim(_) => {}
+        })
+    }
+}

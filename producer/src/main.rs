@@ -1,0 +1,5 @@
+//! The `skolem` command.
+
+fn main() -> std::process::ExitCode {
+    skolem::cli::main()
+}

@@ -1,0 +1,90 @@
+//! Finding, reading and pinning many files. The two binaries share this; it is not a stable
+//! interface.
+
+use crate::Statement;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Read};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{fs, sync::mpsc, thread};
+
+/// The path itself, or in a folder the files with one of these extensions, in the order of their
+/// names. Each comes with its name from the folder down.
+pub fn find(root: &Path, extensions: &[&str]) -> Result<Vec<(PathBuf, PathBuf)>, String> {
+    let (mut found, mut entered) = (Vec::new(), BTreeSet::new());
+    let mut todo = vec![root.to_owned()];
+    while let Some(path) = todo.pop() {
+        let failed = |error: io::Error| format!("cannot read {path:?}: {error}");
+        if !path.is_dir() {
+            if path == root || extensions.iter().any(|&e| path.extension() == Some(e.as_ref())) {
+                let top = if path == root { root.parent().unwrap_or(root) } else { root };
+                found.push((path.clone(), path.strip_prefix(top).unwrap_or(&path).to_owned()));
+            }
+        // Entering each folder once is what ends a loop of symbolic links.
+        } else if entered.insert(path.canonicalize().map_err(failed)?) {
+            let entries = fs::read_dir(&path).map_err(failed)?.map(|entry| Ok(entry?.path()));
+            let entries: BTreeSet<_> = entries.collect::<io::Result<_>>().map_err(failed)?;
+            todo.extend(entries.into_iter().rev());
+        }
+    }
+    Ok(found)
+}
+
+/// A file's bytes, or one more than `limit` of them if it is longer.
+pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    let read = fs::File::open(path).and_then(|f| f.take(limit as u64 + 1).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| format!("cannot read {path:?}: {error}"))
+}
+
+/// Does `work` on so many threads, by default one a core, and reports in the order of the items.
+pub fn in_order<T: Sync, R: Send>(
+    items: &[T],
+    jobs: Option<NonZero<usize>>,
+    work: impl Fn(&T) -> R + Sync,
+    mut report: impl FnMut(&T, R),
+) {
+    if let [only] = items {
+        return report(only, work(only));
+    }
+    let jobs = jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let (next, work) = (AtomicUsize::new(0), &work);
+    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&i| i < items.len());
+    let (sender, results) = mpsc::channel();
+    thread::scope(|scope| {
+        for sender in vec![sender; jobs.min(items.len())] {
+            let mut taken = std::iter::from_fn(take);
+            scope.spawn(move || taken.try_for_each(|i| sender.send((i, work(&items[i])))).ok());
+        }
+        let (mut ready, mut due) = (BTreeMap::new(), 0);
+        for (index, result) in results {
+            ready.insert(index, result);
+            while let Some(result) = ready.remove(&due) {
+                report(&items[due], result);
+                due += 1;
+            }
+        }
+    });
+}
+
+/// A statement's line in a lock file: `file<TAB>claim<TAB>kind digest`.
+pub fn pin(file: &Path, statement: &Statement) -> String {
+    let parts: Vec<_> = file.iter().map(|part| part.as_encoded_bytes()).collect();
+    let (file, claim) = (parts.join(&b'/'), statement.claim().as_bytes().escape_ascii());
+    format!("{}\t{claim}\t{} {}", file.escape_ascii(), statement.kind(), statement.digest())
+}
+
+/// Each `file<TAB>claim` on which a lock and the lines found disagree, and how.
+pub fn compare(lock: &str, found: &[String]) -> BTreeMap<String, &'static str> {
+    let lines = lock.trim_start_matches('\u{feff}').lines().map(str::trim_end);
+    let pinned: BTreeSet<_> = lines.filter(|line| !line.is_empty()).collect();
+    let found = found.iter().map(String::as_str).collect();
+    let mut differences = BTreeMap::new();
+    for line in pinned.symmetric_difference(&found) {
+        let claim = line.rsplit_once('\t').map_or(*line, |(claim, _)| claim);
+        let how = if pinned.contains(line) { "missing" } else { "extra" };
+        differences.entry(claim.to_owned()).and_modify(|how| *how = "changed").or_insert(how);
+    }
+    differences
+}
