@@ -9,6 +9,7 @@ pub mod diagnostic;
 pub mod effects;
 pub mod elaborate;
 mod emit;
+mod guided;
 mod prover;
 mod rewrite;
 mod solver;

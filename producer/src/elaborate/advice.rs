@@ -3,7 +3,7 @@
 use super::lowering::{Budget, Lowering};
 use super::{Module, Scope, Term};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::ast;
+use crate::syntax::{self, ast};
 use skolem_spec::Signature;
 use std::sync::Arc;
 
@@ -30,6 +30,26 @@ pub struct Vocabulary {
     pub families: Vec<Arc<ast::Family>>,
 }
 
+/// The families that need no declaration.
+const READY_MADE: &str = "with
+  family set removed added s = union (diff s removed) added
+    compose removed2 added2 = (union removed removed2, union (diff added removed2) added2)
+  family table keys entries m = {k -> if has keys k then get entries k else get m k}
+    compose keys2 entries2 =
+      (union keys keys2, {k -> if has keys2 k then get entries2 k else get entries k})
+  family maximum n m = max n m compose n2 = max n n2
+  family minimum n m = min n m compose n2 = min n n2
+end";
+
+impl Vocabulary {
+    pub(super) fn family(&self, name: &str) -> Option<Arc<ast::Family>> {
+        let named = |family: &ast::Family| *family.name.text == *name;
+        let declared = self.families.iter().rfind(|family| named(family)).cloned();
+        let ready_made = || syntax::parse_advice(READY_MADE).ok()?.families.into_iter().find(named);
+        declared.or_else(|| ready_made().map(Arc::new))
+    }
+}
+
 impl Scope {
     fn learn(&mut self, written: &ast::Advice) {
         if !written.views.is_empty() || !written.families.is_empty() {
@@ -52,7 +72,8 @@ impl Module {
         let mut faults = Vec::new();
         let mut terms = |exprs: &[ast::Expr]| {
             let lowered = exprs.iter().filter_map(|expr| {
-                let lowering = Lowering::new(&self.scope, &mut self.types, budget);
+                let mut lowering = Lowering::new(&self.scope, &mut self.types, budget);
+                lowering.ghosts = true;
                 lowering.against(signature, params, expr).map_err(|e| faults.push(e)).ok()
             });
             lowered.collect()

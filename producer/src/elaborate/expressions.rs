@@ -15,6 +15,7 @@ enum Meaning<'a> {
     Def(usize),
     Builtin(Unary),
     Hole(&'a Signature),
+    Ghost,
 }
 
 /// The place of the part of an expression that gives its value.
@@ -94,7 +95,7 @@ impl<'a> Lowering<'a> {
                 let ty = self.written_type(written)?;
                 self.typed(inner, ty)
             }
-            ExprKind::Ghost(_) => Err(Diagnostic::new(span, "only a hint may use sets and maps")),
+            ExprKind::Ghost(ghost) => self.ghost(ghost, expr),
             ExprKind::Bottom => self.unary(Unary::Diverge, Value::UNIT, span, span),
             ExprKind::Sync(annotation) => {
                 self.note_loop_head(annotation.as_deref(), span);
@@ -186,6 +187,7 @@ impl<'a> Lowering<'a> {
             ("ref", .., Language::Sk) => Meaning::Builtin(Unary::Ref),
             ("new", .., Language::Sk) => Meaning::Builtin(Unary::New),
             ("diverge", .., Language::Sk) => Meaning::Builtin(Unary::Diverge),
+            _ if self.is_ghost(name) => Meaning::Ghost,
             _ => {
                 let message = match self.env.get(Namespace::Cells, name) {
                     Some(_) => format!("`{name}` is a cell, not a value; `!{name}` reads it"),
@@ -243,6 +245,7 @@ impl<'a> Lowering<'a> {
                 let whole = span.to(argument.span);
                 (self.unary(op, operand, argument.span, whole)?, 1)
             }
+            (Meaning::Ghost, _) => (self.ghost_call(name, arguments, span)?, arguments.len()),
             (Meaning::Hole(claim), _) => self.cite_hole(claim, arguments, span)?,
         })
     }

@@ -33,10 +33,7 @@ pub(super) struct Value {
 }
 
 impl Value {
-    pub const UNIT: Self = Self {
-        atom: Atom::Unit,
-        ty: Ty::UNIT,
-    };
+    pub const UNIT: Self = Self { atom: Atom::Unit, ty: Ty::UNIT };
 
     pub fn bool(value: bool) -> Self {
         let atom = Atom::Bool(value);
@@ -66,10 +63,7 @@ pub(super) struct Env {
 
 impl Env {
     pub fn seeing(visible_defs: usize) -> Self {
-        Self {
-            visible_defs,
-            ..Self::default()
-        }
+        Self { visible_defs, ..Self::default() }
     }
 
     pub fn get(&self, namespace: Namespace, name: &Arc<str>) -> Option<&Value> {
@@ -106,6 +100,8 @@ pub(super) struct Lowering<'a> {
     pub side: Side,
     /// The claim that `hole` stands for.
     pub hole: Option<&'a Signature>,
+    /// Whether ghost operations and abstract cells may be used.
+    pub ghosts: bool,
     pub unifier: Unifier,
     pub env: Env,
     pub draft: Draft,
@@ -129,6 +125,7 @@ impl<'a> Lowering<'a> {
             language: Language::Sk,
             side: Side::Left,
             hole: None,
+            ghosts: false,
             unifier: Unifier::new(),
             env: Env::seeing(scope.defs.len()),
             draft: Draft::default(),
@@ -155,10 +152,7 @@ impl<'a> Lowering<'a> {
         self.expect(root.ty, result, result_span(expr))?;
         self.check_comparisons(Leftover::Unit)?;
         let mut term = self.finish(root, Leftover::Unit)?;
-        for (var, &ty) in term.program.vars[..params.len()]
-            .iter_mut()
-            .zip(&signature.params)
-        {
+        for (var, &ty) in term.program.vars[..params.len()].iter_mut().zip(&signature.params) {
             var.ty = ty;
         }
         Ok(term)
@@ -181,11 +175,7 @@ impl<'a> Lowering<'a> {
             }
             this.expr(expr)
         })?;
-        Ok(Root {
-            draft: mem::take(&mut self.draft),
-            span: expr.span,
-            ty,
-        })
+        Ok(Root { draft: mem::take(&mut self.draft), span: expr.span, ty })
     }
 
     /// Checks that `=` is used only where the kernel defines it. Inference must be over.
@@ -246,10 +236,9 @@ impl<'a> Lowering<'a> {
                 let entry = self.env.type_variables.entry(name.text.clone());
                 return Ok(*entry.or_insert_with(|| self.unifier.unknown()));
             }
-            TypeKind::Named(name, parts) => (
-                self.scope.former(name, parts.len())?,
-                parts.iter().collect(),
-            ),
+            TypeKind::Named(name, parts) => {
+                (self.scope.former(name, parts.len())?, parts.iter().collect())
+            }
             TypeKind::Ref(content, _) => (Head::Ref, vec![content]),
             TypeKind::Tuple(parts) => (Head::Tuple, parts.iter().collect()),
             TypeKind::Arrow(from, _, to) => (Head::Arrow, vec![from, to]),
@@ -320,10 +309,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn value(&self, var: VarId) -> Value {
-        Value {
-            atom: Atom::Var(var),
-            ty: self.draft.vars[var.index()].ty,
-        }
+        Value { atom: Atom::Var(var), ty: self.draft.vars[var.index()].ty }
     }
 
     /// Adds a binding that has no blocks.
@@ -340,12 +326,7 @@ impl<'a> Lowering<'a> {
         span: Span,
     ) -> Value {
         let var = self.var(ty, span);
-        self.bindings.push(Binding {
-            var,
-            op,
-            args,
-            blocks,
-        });
+        self.bindings.push(Binding { var, op, args, blocks });
         self.value(var)
     }
 

@@ -9,6 +9,7 @@ mod annotations;
 mod declarations;
 mod expressions;
 mod functions;
+mod ghosts;
 mod lowering;
 mod matching;
 mod operators;
@@ -201,7 +202,7 @@ impl Scope {
         let signature = closed_signature(types.intern(Type::Int));
         let mut budget = self.budget(expr);
         let mut lowering = Lowering::new(self, types, &mut budget);
-        lowering.hole = Some(claim);
+        (lowering.hole, lowering.ghosts) = (Some(claim), true);
         lowering.against(&signature, &[], expr)
     }
 

@@ -77,10 +77,7 @@ impl Lowering<'_> {
             Unary::Negate => {
                 self.expect(ty, Ty::INT, at)?;
                 match atom {
-                    Atom::Int(n) => Value {
-                        atom: Atom::Int(Int(-n.0)),
-                        ty,
-                    },
+                    Atom::Int(n) => Value { atom: Atom::Int(Int(-n.0)), ty },
                     _ => self.prim(Prim::Sub, Atom::Int(0.into()), atom, span),
                 }
             }
@@ -94,7 +91,10 @@ impl Lowering<'_> {
                 self.emit(Op::Project(index), vec![atom], part, span)
             }
             Unary::Read => {
-                let content = self.parts(ty, Head::Ref, 1, at)?[0];
+                let content = match self.abstract_content(ty) {
+                    Some(content) => content,
+                    None => self.parts(ty, Head::Ref, 1, at)?[0],
+                };
                 self.emit(Op::Read, vec![atom], content, span)
             }
             Unary::Ref => {
@@ -130,11 +130,7 @@ impl Lowering<'_> {
                 let list = self.unifier.known(Head::List, vec![left.ty]);
                 (Op::Data(1), list, list)
             } else {
-                (
-                    Op::Write,
-                    self.parts(left.ty, Head::Ref, 1, at)?[0],
-                    Ty::UNIT,
-                )
+                (Op::Write, self.parts(left.ty, Head::Ref, 1, at)?[0], Ty::UNIT)
             };
             let right = self.typed(right, operand)?;
             return Ok(self.emit(op, vec![left.atom, right.atom], result, span));
@@ -184,9 +180,7 @@ impl Lowering<'_> {
 
     /// `t[i/n]` or `t[i/n := e]`. A tuple of one is its component.
     pub fn select(&mut self, tuple: Value, selector: &Selector) -> Checked<Value> {
-        let &Selector {
-            index, width, span, ..
-        } = selector;
+        let &Selector { index, width, span, .. } = selector;
         let parts = match width {
             1 => vec![tuple.ty],
             _ => self.parts(tuple.ty, Head::Tuple, width as usize, span)?,
@@ -201,11 +195,7 @@ impl Lowering<'_> {
         self.spend(parts.len(), span)?;
         let new = self.typed(update, parts[index as usize])?;
         let part = |i| {
-            if i == index {
-                new.clone()
-            } else {
-                project(self, i)
-            }
+            if i == index { new.clone() } else { project(self, i) }
         };
         let parts = (0..width).map(part).collect();
         Ok(self.tuple(parts, span))

@@ -29,6 +29,11 @@ pub fn parse_pair(text: &str) -> Result<ast::Pair, Diagnostic> {
     })
 }
 
+/// One `with … end`.
+pub(crate) fn parse_advice(text: &str) -> Result<ast::Advice, Diagnostic> {
+    Parser::new(text, Language::Sk)?.whole(Parser::advice)
+}
+
 /// One `.sk` expression.
 pub fn parse_expression(text: &str) -> Result<ast::Expr, Diagnostic> {
     Parser::new(text, Language::Sk)?.whole(Parser::sequence)

@@ -1,0 +1,5 @@
+//! Semantic proofs that follow a claim's hints.
+
+pub(crate) mod ghosts;
+pub(crate) mod logic;
+mod table;
