@@ -5,6 +5,7 @@ use crate::diagnostic::Diagnostic;
 use crate::elaborate::{self, Goal};
 use crate::emit;
 use crate::source::{Source, Span};
+use crate::terms::Claim;
 use std::fmt;
 use std::time::Duration;
 
@@ -110,7 +111,13 @@ pub fn prove(source: &Source, options: &Options) -> Result<Report, Diagnostic> {
     prove_watched(source, options, &|_| {})
 }
 
-/// The same, telling `starting` the name of each claim when its turn comes.
+/// Decides claims built in Rust. Places refer to their printed text, one after the other.
+pub fn prove_claims(claims: &[Claim], options: &Options) -> Result<Report, Diagnostic> {
+    let text: String = claims.iter().map(Claim::to_string).collect();
+    prove(&Source::new("claims.sk", &text), options)
+}
+
+/// [`prove`], telling `starting` the name of each claim when its turn comes.
 pub(crate) fn prove_watched(
     source: &Source,
     options: &Options,

@@ -1,7 +1,7 @@
 //! Errors that show the source line.
 
 use crate::source::{Source, Span};
-use ariadne::{Color, Config, Label, Report, ReportKind};
+use ariadne::{Config, Label, Report, ReportKind};
 use std::fmt;
 
 /// The characters of a long line that are shown on each side of the place.
@@ -44,24 +44,23 @@ impl Diagnostic {
             return format!("{heading}: {}\n  at `{near}`\n", self.brief(source));
         }
         let marked = after.get(..self.span.range().len()).unwrap_or(after);
-        let start = column - 1;
+        // Empty lines stand for those before, so that the margin has the right number.
+        let start = (line - 1) + (column - 1);
         let range = start..start + marked.chars().count().clamp(1, MARGIN);
         // One character stands for one, so that the columns stay true.
         let shown = before.chars().chain(after.chars().take(MARGIN));
-        let mut shown: String = shown.map(visible).collect();
-        shown.push(' ');
+        let shown = "\n".repeat(line - 1) + &shown.map(visible).collect::<String>() + " ";
         let name = escape(&source.name);
-        let text = ariadne::Source::from(shown).with_display_line_offset(line - 1);
+        let text = ariadne::Source::from(shown);
         let mut out = Vec::new();
-        let kind = ReportKind::Custom(heading, if colour { Color::Red } else { Color::Primary });
-        let drawn = Report::build(kind, (name.as_str(), range.clone()))
+        let drawn = Report::build(ReportKind::Error, (name.as_str(), range.clone()))
             .with_config(Config::default().with_color(colour))
             .with_message(self)
             .with_label(Label::new((name.as_str(), range)).with_message("here"))
             .finish()
             .write((name.as_str(), text), &mut out);
         match drawn {
-            Ok(()) => String::from_utf8_lossy(&out).into_owned(),
+            Ok(()) => String::from_utf8_lossy(&out).replacen("Error", heading, 1),
             Err(_) => self.brief(source),
         }
     }
@@ -109,7 +108,7 @@ mod tests {
         let source = Source::new("a\u{1b}.sk", "first\n(* \u{1b}[2J *) oops\nlast");
         let error = Diagnostic::new(Span { start: 17, end: 21 }, "bad \u{7}");
         let text = error.render(&source, false);
-        assert!(text.contains("a\\u{1b}.sk:2:12"), "{text}");
+        assert!(text.contains("a\\u{1b}.sk:2:12") && text.contains(" 2 │ (*"), "{text}");
         assert!(text.contains("*) oops") && text.contains("bad \\u{7}"), "{text}");
         assert!(!text.contains(['\u{1b}', '\u{7}']) && !text.contains("first"));
     }

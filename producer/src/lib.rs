@@ -1,6 +1,32 @@
-//! The Skolem prover.
+//! Proves that two ML-like programs with state cannot be told apart, or that a program has only
+//! the effects that it claims, and writes a certificate that `skolem-verify` checks without search.
+//!
+//! Data flows one way: source, claims, proofs, bytes, verdict.
+//!
+//! ```
+//! use skolem::{Options, Source, Verdict};
+//!
+//! let source = Source::new(
+//!     "cells.sk",
+//!     "claim private_cell (x : int) : int & {total} = (let c = ref x in c := !c + 1; !c) === x + 1
+//!      claim off_by_one (x : int) : int = x + 1 === x",
+//! );
+//! let report = skolem::prove(&source, &Options::default())?;
+//! assert_eq!(report.outcomes[0].verdict, Verdict::Proved);
+//! assert_eq!(report.outcomes[1].verdict, Verdict::Refuted);
+//!
+//! // Nothing above need be trusted: the verifier says what the bytes establish.
+//! let bytes = report.certificate.ok_or("nothing was certified")?;
+//! let statements = skolem_verify::verify(&bytes)?;
+//! assert_eq!(statements[0].kind(), skolem_verify::Kind::Equivalent);
+//! assert_eq!(statements[1].kind(), skolem_verify::Kind::Inequivalent);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`terms`] builds claims in Rust, for [`prove_claims`].
 
 mod api;
+mod audit;
 #[doc(hidden)]
 pub mod cli;
 mod deadline;
@@ -10,10 +36,14 @@ pub mod effects;
 pub mod elaborate;
 mod emit;
 mod guided;
+mod evaluate;
 mod prover;
 mod rewrite;
 mod solver;
 pub mod source;
 pub mod syntax;
+pub mod terms;
 
-pub use api::{Options, Outcome, Report, Verdict, prove};
+pub use api::{Options, Outcome, Report, Verdict, prove, prove_claims};
+pub use diagnostic::Diagnostic;
+pub use source::{EncodingError, Source, Span};

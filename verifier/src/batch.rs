@@ -1,5 +1,4 @@
-//! Finding, reading and pinning many files. The two binaries share this; it is not a stable
-//! interface.
+//! What the two binaries share: finding, reading and pinning files. It is not a stable interface.
 
 use crate::Statement;
 use std::collections::{BTreeMap, BTreeSet};
@@ -8,6 +7,30 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fs, sync::mpsc, thread};
+
+/// Checks Skolem certificates, and prints what each one states.
+///
+/// For example, `skolem-verify certs/` checks every .cert file in a folder, and
+/// `skolem-verify --lock certs/skolem.lock` also demands exactly the pinned statements.
+///
+/// Exits with 0 if all are accepted, 1 if one is rejected or departs from the lock, and 2 on bad
+/// usage, an unreadable path or nothing to check.
+#[derive(clap::Parser)]
+#[command(name = "skolem-verify", version)]
+pub struct Arguments {
+    /// Certificates, and folders of them [default with --lock: the lock's folder]
+    #[arg(value_name = "PATH", required_unless_present = "lock")]
+    pub paths: Vec<PathBuf>,
+    /// Print one JSON object a line
+    #[arg(long)]
+    pub json: bool,
+    /// Fail on a statement that is missing, changed or extra, going by this lock file
+    #[arg(long, value_name = "FILE")]
+    pub lock: Option<PathBuf>,
+    /// How many files to check at once [default: one a core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZero<usize>>,
+}
 
 /// The path itself, or in a folder the files with one of these extensions, in the order of their
 /// names. Each comes with its name from the folder down.
@@ -68,11 +91,16 @@ pub fn in_order<T: Sync, R: Send>(
     });
 }
 
+/// A path as a lock file has it, the same on every system.
+pub fn lock_name(file: &Path) -> String {
+    let parts: Vec<_> = file.iter().map(|part| part.as_encoded_bytes()).collect();
+    parts.join(&b'/').escape_ascii().to_string()
+}
+
 /// A statement's line in a lock file: `file<TAB>claim<TAB>kind digest`.
 pub fn pin(file: &Path, statement: &Statement) -> String {
-    let parts: Vec<_> = file.iter().map(|part| part.as_encoded_bytes()).collect();
-    let (file, claim) = (parts.join(&b'/'), statement.claim().as_bytes().escape_ascii());
-    format!("{}\t{claim}\t{} {}", file.escape_ascii(), statement.kind(), statement.digest())
+    let claim = statement.claim().as_bytes().escape_ascii();
+    format!("{}\t{claim}\t{} {}", lock_name(file), statement.kind(), statement.digest())
 }
 
 /// Each `file<TAB>claim` on which a lock and the lines found disagree, and how.

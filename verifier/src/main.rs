@@ -5,33 +5,10 @@
 use clap::Parser;
 use serde_json::json;
 use skolem_spec::limits::FILE_BYTES;
-use skolem_verify::{batch, verify};
+use skolem_verify::batch::{self, Arguments};
+use skolem_verify::verify;
 use std::io::{self, Write};
-use std::{num::NonZero, path::PathBuf, process::ExitCode};
-
-/// Checks Skolem certificates, and prints what each one states.
-///
-/// For example, `skolem-verify certs/` checks every .cert file in a folder, and
-/// `skolem-verify --lock certs/skolem.lock` also demands exactly the pinned statements.
-///
-/// Exits with 0 if all are accepted, 1 if one is rejected or departs from the lock, and 2 on bad
-/// usage, an unreadable path or nothing to check.
-#[derive(Parser)]
-#[command(version)]
-struct Arguments {
-    /// Certificates, and folders of them [default with --lock: the lock's folder]
-    #[arg(value_name = "PATH", required_unless_present = "lock")]
-    paths: Vec<PathBuf>,
-    /// Print one JSON object a line
-    #[arg(long)]
-    json: bool,
-    /// Fail on a statement that is missing, changed or extra, going by this lock file
-    #[arg(long, value_name = "FILE")]
-    lock: Option<PathBuf>,
-    /// How many files to check at once [default: one a core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZero<usize>>,
-}
+use std::{path::PathBuf, process::ExitCode};
 
 fn main() -> ExitCode {
     ExitCode::from(run(Arguments::parse()).unwrap_or_else(complain))
@@ -45,7 +22,7 @@ fn complain(message: String) -> u8 {
 fn run(Arguments { mut paths, json, lock, jobs }: Arguments) -> Result<u8, String> {
     let pinned = lock.as_ref().map(|lock| batch::read(lock, FILE_BYTES)).transpose()?;
     if paths.is_empty() {
-        paths.extend(lock.as_ref().map(|lock| lock.with_file_name(".")));
+        paths.extend(lock.as_ref().map(|lock| lock.with_file_name(".").components().collect()));
     }
     let files = paths.iter().map(|path| batch::find(path, &["cert"]));
     let files = files.collect::<Result<Vec<_>, _>>()?.concat();

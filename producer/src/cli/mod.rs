@@ -1,10 +1,15 @@
 //! The `skolem` command: one file a subcommand.
 
+mod audit;
 mod files;
+mod infer;
 mod prove;
+mod report;
+mod run;
 mod terminal;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 use std::process::ExitCode;
 use std::time::Duration;
 use terminal::Terminal;
@@ -30,10 +35,30 @@ enum Command {
     /// Decide every claim in some sources, and write their certificates
     #[command(after_help = prove::HELP)]
     Prove(prove::Prove),
+    /// Check that every claim in a folder has an accepted certificate of exactly that statement
+    #[command(after_help = audit::AUDIT_HELP)]
+    Audit(audit::Audit),
+    /// Pin each claim's name and statement digest in the folder's skolem.lock
+    #[command(after_help = audit::LOCK_HELP)]
+    Lock(audit::Folder),
+    /// Print the least type and effect of each `def`
+    #[command(after_help = infer::HELP)]
+    Infer(infer::Infer),
+    /// Evaluate a closed program, or replay a counterexample
+    #[command(after_help = run::HELP)]
+    Run(run::Run),
+    /// Print a script that makes a shell complete the commands
+    #[command(after_help = "Example:\n  source <(skolem completions bash)")]
+    Completions {
+        shell: Shell,
+        /// For skolem-verify, and not for skolem
+        #[arg(long)]
+        verifier: bool,
+    },
 }
 
 /// The exit statuses, which mean much the same for every subcommand.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Yes = 0,
     /// Refuted, rejected or failed.
@@ -47,12 +72,28 @@ pub fn main() -> ExitCode {
     let terminal = Terminal::new();
     let exit = match Arguments::parse().command {
         Command::Prove(command) => command.run(&terminal),
+        Command::Audit(command) => command.run(&terminal),
+        Command::Lock(folder) => folder.write_lock(&terminal),
+        Command::Infer(command) => command.run(&terminal),
+        Command::Run(command) => command.run(&terminal),
+        Command::Completions { shell, verifier } => Ok(completions(&terminal, shell, verifier)),
     };
     let exit = terminal.finish().and(exit).unwrap_or_else(|message| {
         terminal.error(&message);
         Exit::BadInput
     });
     ExitCode::from(exit as u8)
+}
+
+fn completions(terminal: &Terminal, shell: Shell, verifier: bool) -> Exit {
+    let mut command = match verifier {
+        true => skolem_verify::batch::Arguments::command(),
+        false => Arguments::command(),
+    };
+    let (name, mut script) = (command.get_name().to_owned(), Vec::new());
+    clap_complete::generate(shell, &mut command, name, &mut script);
+    terminal.print(String::from_utf8_lossy(&script).trim_end());
+    Exit::Yes
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -177,9 +177,9 @@ fn describe(terminal: &Terminal, unit: &Unit, source: &Source, outcome: &Outcome
         escape(&outcome.claim)
     ));
     if let (Verdict::Refuted, Some(counterexample)) = (outcome.verdict, &outcome.counterexample) {
-        let (file, claim) = (files::word(&unit.certificate), files::quote(&outcome.claim));
+        let replay = super::run::replay_command(&unit.certificate, &outcome.claim);
         terminal.print(&indent(counterexample));
-        terminal.print(&indent(&format!("replay: skolem run {file} --claim={claim}")));
+        terminal.print(&indent(&format!("replay: {replay}")));
     }
     if let Some(reason) = &outcome.reason {
         terminal.diagnose("reason", reason, source);

@@ -226,6 +226,11 @@ impl Scope {
         Ok(found)
     }
 
+    /// Whether there is a `def` of this name.
+    pub(crate) fn defines(&self, name: &str) -> bool {
+        self.def_indices.contains_key(name)
+    }
+
     fn budget(&self, expr: &ast::Expr) -> Budget {
         let defs = self.defs.last().map_or(0, |(_, body)| body.span.end);
         Budget::for_text(defs as usize + expr.span.range().len())

@@ -38,3 +38,9 @@ pub(crate) fn parse_advice(text: &str) -> Result<ast::Advice, Diagnostic> {
 pub fn parse_expression(text: &str) -> Result<ast::Expr, Diagnostic> {
     Parser::new(text, Language::Sk)?.whole(Parser::sequence)
 }
+
+/// Whether `.sk` text is a file of declarations, and not one expression.
+pub(crate) fn starts_with_declaration(text: &str) -> bool {
+    let declares = |parser: Parser| ["type", "def", "claim", ";;"].iter().any(|w| parser.sees(w));
+    Parser::new(text, Language::Sk).is_ok_and(declares)
+}
