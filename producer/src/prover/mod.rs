@@ -1,11 +1,44 @@
 //! The search for semantic proofs.
+//!
+//! Both programs run symbolically, in step. Where a proof needs an invariant, the search guesses
+//! the strongest that fits the state at hand. Each state that breaks the guess weakens it, and
+//! its scope starts again, until it holds or is too weak to be of use.
+
+mod abstraction;
+mod annotations;
+mod domain;
+pub(crate) mod engine;
+pub(crate) mod export;
+mod lemmas;
+mod locations;
+mod measure;
+mod motion;
+mod passing;
+mod plan;
+mod recursion;
+pub(crate) mod script;
+mod shape;
+mod sharing;
+pub(crate) mod subject;
+mod watch;
 
 use crate::deadline::Deadline;
 use crate::elaborate::Hint;
-use skolem_spec::{Program, Side, Simulation, VarId};
+use engine::Engine;
+use plan::{Findings, Plan, Precision};
+use script::{Fail, Script, Search};
+use skolem_spec::{Instantiation, Program, Side, Simulation, VarId};
 use skolem_verify::kernel::library::Library;
-use skolem_verify::kernel::simulation::Purpose;
+use skolem_verify::kernel::meter::metered;
+use skolem_verify::kernel::simulation::{Purpose, Session, replay};
 use skolem_verify::kernel::types::Types;
+use std::collections::BTreeSet;
+use subject::Subject;
+
+/// The work that each plan gets at first. It grows fourfold with each round.
+const FIRST_BUDGET: u64 = 3_000_000;
+/// The most work of one attempt, which bounds its memory.
+const LAST_BUDGET: u64 = 200_000_000;
 
 /// What a semantic proof is sought for.
 #[derive(Clone, Copy)]
@@ -30,11 +63,59 @@ pub(crate) struct Stuck {
 
 /// Searches until it finds a proof, runs out of ideas, has done about `work` units of the kernel's
 /// meter, or the deadline passes.
-pub(crate) fn simulate(
-    _types: &mut Types,
-    _problem: Problem,
-    _work: u64,
-    _deadline: &Deadline,
-) -> Result<Simulation, Stuck> {
-    Err(Stuck { reason: "no semantic proof was found".into(), place: None, advice: None })
+pub(crate) fn simulate(types: &mut Types, problem: Problem, work: u64, deadline: &Deadline) -> Result<Simulation, Stuck> {
+    let failed = |reason: String| Stuck { reason, place: None, advice: None };
+    let subject = Subject::new(types, problem).map_err(|rejection| failed(rejection.to_string()))?;
+    let (mut plans, mut findings) = (Plan::all(), Findings::default());
+    let (mut budget, mut remaining) = (FIRST_BUDGET, work);
+    let mut open: Option<(Precision, Stuck)> = None;
+    loop {
+        let mut unfinished = Vec::new();
+        let mut ran_out = false;
+        for plan in plans {
+            if remaining == 0 || deadline.has_passed() || !plan.is_worth_trying(&findings) {
+                unfinished.push(plan);
+                continue;
+            }
+            let (outcome, spent) = metered(budget.min(remaining), || attempt(types, problem, &subject, plan, &mut findings, deadline));
+            if std::env::var_os("SKOLEM_TRACE").is_some() { eprintln!("{plan:?} spent {spent} {:?} {:?}", outcome.as_ref().err(), findings.recursive); }
+            remaining -= spent;
+            match outcome {
+                Ok(proof) => return least(types, problem, &subject, proof).map_err(|rejection| failed(format!("internal error: {rejection}"))),
+                // Of the ways to fail, the plainest that had the full invariants says most.
+                Err(Fail::Stuck(stuck)) if open.as_ref().is_none_or(|(best, _)| *best < plan.precision.min(Precision::Guarded)) => open = Some((plan.precision, *stuck)),
+                Err(Fail::Stuck(_)) => {}
+                Err(_) => {
+                    ran_out = true;
+                    unfinished.push(plan);
+                }
+            }
+        }
+        (plans, budget) = (unfinished, budget * 4);
+        if !ran_out || budget > LAST_BUDGET {
+            return Err(open.map_or_else(|| failed("the search ran out of time".into()), |(_, stuck)| stuck));
+        }
+    }
+}
+
+fn attempt(types: &mut Types, problem: Problem, subject: &Subject, plan: Plan, findings: &mut Findings, deadline: &Deadline) -> Search<Simulation> {
+    let mut stand_ins = BTreeSet::new();
+    loop {
+        let mut session = Session::new(types, subject.programs.each_ref())?;
+        let goal = session.start(problem.purpose, stand_ins)?;
+        let mut engine = Engine::new(Script::new(session, deadline), problem, subject, plan, findings);
+        match engine.start(goal) {
+            Ok(()) => return engine.script.finish(),
+            Err(Fail::Replan) => stand_ins = engine.script.session.stand_ins,
+            Err(other) => return Err(other),
+        }
+    }
+}
+
+/// Names the least instantiation. Steps that were rolled back may have asked for a larger one.
+fn least(types: &mut Types, problem: Problem, subject: &Subject, mut proof: Simulation) -> skolem_verify::kernel::Result<Simulation> {
+    if proof.instantiation > Instantiation::SetsOfLocations {
+        proof.instantiation = replay(types, subject.programs.each_ref(), problem.purpose, &proof)?;
+    }
+    Ok(proof)
 }

@@ -93,14 +93,18 @@ impl Values {
         Ok(())
     }
 
+    pub fn value_of(&self, id: ExprId) -> Result<Value> {
+        spend(1)?;
+        match &self.table {
+            Some(table) => lookup(table, id.index(), "expression").copied(),
+            None => lookup(&self.nodes, id.index(), "expression").map(|_| Value(id.0)),
+        }
+    }
+
     /// The value of an expression that may mention only so many unknowns and parameters. This
     /// keeps a witness from mentioning an unknown introduced after it.
     pub fn expr(&self, id: ExprId, unknowns: u32, params: u32) -> Result<Value> {
-        spend(1)?;
-        let value = match &self.table {
-            Some(table) => *lookup(table, id.index(), "expression")?,
-            None => lookup(&self.nodes, id.index(), "expression").map(|_| Value(id.0))?,
-        };
+        let value = self.value_of(id)?;
         let scope = self.scope(value);
         ensure(
             scope.unknowns <= unknowns,

@@ -5,7 +5,7 @@ use super::code::{Code, Instruction, Operand};
 use super::goal::{Cell, Control, Frame, Goal};
 use crate::kernel::facts::remainder;
 use crate::kernel::meter::spend;
-use crate::kernel::values::Value;
+use crate::kernel::values::{Value, Values};
 use crate::rejection::{Result, lookup, same, violated};
 use skolem_spec::{BlockId, Instantiation, Op, Prim, Side, Symbol, Type, TypeId};
 use std::rc::Rc;
@@ -159,8 +159,11 @@ impl Session<'_> {
         let Instruction { op, subject, template, .. } = instruction;
         spend(instruction.args.len() / 2)?;
         let args: Vec<_> = instruction.args.iter().map(|&arg| frame.get(arg)).collect();
+        let owned = |address| goal.heaps[side as usize].contains_key(&address);
         let value = match (op, &args[..]) {
-            (Op::Prim(prim), &[a, b]) => self.primitive(goal, side, *prim, a, b)?,
+            // Ownership is sole, so two owned addresses are two cells.
+            (Op::Prim(Prim::Equal), &[a, b]) if owned(a) && owned(b) => Value::from(a == b),
+            (Op::Prim(prim), &[a, b]) => primitive(&mut self.values, *prim, a, b)?,
             (Op::Data(tag), _) => self.values.apply(Symbol::Data(*tag), args)?,
             (Op::Project(_) | Op::Match, &[data]) => match (op, self.values.as_constructor(data)) {
                 (Op::Project(index), Some((Symbol::Data(0), fields))) => {
@@ -232,32 +235,6 @@ impl Session<'_> {
         })
     }
 
-    fn primitive(
-        &mut self,
-        goal: &Goal,
-        side: Side,
-        prim: Prim,
-        a: Value,
-        b: Value,
-    ) -> Result<Value> {
-        let values = &mut self.values;
-        let owned = |address| goal.heaps[side as usize].contains_key(&address);
-        match prim {
-            Prim::Add => values.linear(0, &[(1, a), (1, b)]),
-            Prim::Sub => values.linear(0, &[(1, a), (-1, b)]),
-            Prim::Mul => values.apply(Symbol::Product, vec![a, b]),
-            Prim::Div => values.apply(Symbol::Div, vec![a, b]),
-            Prim::Mod => remainder(values, a, b),
-            Prim::Less => values.less(a, b),
-            Prim::AtMost => values.at_most(a, b),
-            // Ownership is sole, so two owned addresses are two cells.
-            Prim::Equal if owned(a) && owned(b) => Ok(Value::from(a == b)),
-            Prim::Equal => values.equal(a, b),
-            Prim::And => values.and(vec![a, b]),
-            Prim::Or => values.or(a, b),
-        }
-    }
-
     /// Notes the instantiation that a name or cell of this type needs.
     fn touch(&mut self, ty: TypeId) -> Result {
         match self.types.get(ty)? {
@@ -265,5 +242,20 @@ impl Session<'_> {
             Type::Ref(..) => self.need(Instantiation::FlatStores),
             _ => self.need(Instantiation::HeapPers),
         }
+    }
+}
+
+pub fn primitive(values: &mut Values, prim: Prim, a: Value, b: Value) -> Result<Value> {
+    match prim {
+        Prim::Add => values.linear(0, &[(1, a), (1, b)]),
+        Prim::Sub => values.linear(0, &[(1, a), (-1, b)]),
+        Prim::Mul => values.apply(Symbol::Product, vec![a, b]),
+        Prim::Div => values.apply(Symbol::Div, vec![a, b]),
+        Prim::Mod => remainder(values, a, b),
+        Prim::Less => values.less(a, b),
+        Prim::AtMost => values.at_most(a, b),
+        Prim::Equal => values.equal(a, b),
+        Prim::And => values.and(vec![a, b]),
+        Prim::Or => values.or(a, b),
     }
 }

@@ -1,0 +1,101 @@
+//! The choices that one attempt at a proof fixes beforehand, and the order in which they are tried.
+
+use super::watch::Depth;
+use skolem_spec::{BlockId, Side};
+use std::collections::BTreeSet;
+
+/// How much an inferred invariant may say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Precision {
+    /// Affine equations and remainders.
+    Affine,
+    /// Also bounds, cases on the programs' own conditions, and how a location may move.
+    Guarded,
+    /// Also equations with products.
+    Quadratic,
+}
+
+/// How the recursive calls of the two sides are lined up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Alignment {
+    /// After a head start of `peel` calls, `stride` calls of each side make one round.
+    Calls { peel: [u32; 2], stride: [u32; 2] },
+    /// A round runs from one call of an unknown function to the same call again.
+    Callbacks,
+    /// Each side is summarised alone.
+    Apart,
+    /// No lemma: recursion is unrolled much further.
+    Unrolled,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Plan {
+    pub precision: Precision,
+    pub alignment: Alignment,
+}
+
+/// What earlier attempts have found out about the programs.
+#[derive(Clone, Default)]
+pub(super) struct Findings {
+    /// The functions that cannot be unrolled to the end.
+    pub recursive: BTreeSet<(Side, BlockId)>,
+    /// Those of them that pass control or use shared cells.
+    pub passing: BTreeSet<(Side, BlockId)>,
+    /// Whether a loop hands out closures over its cells, which must then be in a location.
+    pub sheltered: bool,
+    /// Whether anything was inferred, and whether two recursions met.
+    pub inferred: bool,
+    pub paired: bool,
+}
+
+const LOCKSTEP: Alignment = strides(1, 1);
+
+const fn strides(left: u32, right: u32) -> Alignment {
+    Alignment::Calls { peel: [0, 0], stride: [left, right] }
+}
+
+const fn peeled(left: u32, right: u32) -> Alignment {
+    Alignment::Calls { peel: [left, right], stride: [1, 1] }
+}
+
+impl Plan {
+    /// The likeliest and cheapest first.
+    pub(super) fn all() -> Vec<Self> {
+        use Alignment::{Apart, Callbacks, Unrolled};
+        use Precision::{Affine, Guarded, Quadratic};
+        let rounds: [(Precision, &[Alignment]); 8] = [
+            (Affine, &[LOCKSTEP, Callbacks, strides(2, 1), strides(1, 2)]),
+            (Guarded, &[LOCKSTEP, Callbacks, Apart]),
+            (Affine, &[Unrolled, peeled(1, 0), peeled(0, 1)]),
+            (Quadratic, &[LOCKSTEP, Apart, Callbacks]),
+            (Guarded, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1), Unrolled]),
+            (Affine, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4), strides(3, 2), strides(2, 3)]),
+            (Guarded, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)]),
+            (Quadratic, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1)]),
+        ];
+        let plans = rounds.into_iter().map(|(precision, alignments)| alignments.iter().map(move |&alignment| Self { precision, alignment }));
+        plans.flatten().collect()
+    }
+
+    /// Whether this plan would do anything that an earlier one did not.
+    pub(super) fn is_worth_trying(self, findings: &Findings) -> bool {
+        let aligns = match self.alignment {
+            LOCKSTEP => true,
+            Alignment::Callbacks => !findings.passing.is_empty(),
+            Alignment::Unrolled => !findings.recursive.is_empty(),
+            Alignment::Calls { .. } | Alignment::Apart => findings.paired,
+        };
+        let refines = match self.precision {
+            Precision::Affine => true,
+            Precision::Guarded | Precision::Quadratic => findings.inferred,
+        };
+        aligns && refines
+    }
+
+    pub(super) fn unrolling(self) -> Depth {
+        match self.alignment {
+            Alignment::Unrolled => Depth { symbolic: 130, total: 200_000 },
+            _ => Depth { symbolic: 7, total: 300 },
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! The two programs in canonical form, and what the search needs to know of their text.
+
+use super::Problem;
+use dashu_int::IBig;
+use foldhash::HashMap;
+use skolem_spec::{Atom, BlockId, Op, Prim, Program, Side, Type, TypeId, VarId};
+use skolem_verify::kernel::Result;
+use skolem_verify::kernel::copy::{Shape, copy};
+use skolem_verify::kernel::simulation::Purpose;
+use skolem_verify::kernel::types::Types;
+use skolem_verify::kernel::typing::atom_type;
+use std::collections::BTreeSet;
+
+/// The most constants of the programs that are tried as bounds.
+const CONSTANTS: usize = 12;
+
+pub(crate) struct Subject {
+    pub programs: [Program; 2],
+    /// For each variable, the one of the problem's program that it is a copy of.
+    origins: [Vec<Option<VarId>>; 2],
+    /// For the body of each function, the variable that the function is bound to.
+    binders: [HashMap<BlockId, VarId>; 2],
+    /// The integers in the text and their neighbours, in order.
+    pub thresholds: Vec<IBig>,
+    /// The types of the names and cells that are compared.
+    pub compared: Vec<TypeId>,
+}
+
+impl Subject {
+    pub(crate) fn new(types: &mut Types, problem: Problem) -> Result<Self> {
+        let shapes = match problem.purpose {
+            Purpose::Equivalence(_) => [Shape::Witness; 2],
+            Purpose::Model(_) => [Shape::Source, Shape::Witness],
+            Purpose::Divergence(_) => [Shape::Source; 2],
+        };
+        let mut canonical = |side: usize| traced_copy(types, problem, side, shapes[side]);
+        let ((left, left_origins), (right, right_origins)) = (canonical(0)?, canonical(1)?);
+        let mut binders = [HashMap::default(), HashMap::default()];
+        let (mut constants, mut compared) = (BTreeSet::from([IBig::ZERO]), Vec::new());
+        for (program, binders) in [&left, &right].into_iter().zip(&mut binders) {
+            for binding in program.blocks.iter().flat_map(|block| &block.bindings) {
+                for arg in &binding.args {
+                    if let Atom::Int(n) = arg {
+                        constants.insert(n.0.clone());
+                    }
+                }
+                if matches!(binding.op, Op::Fun | Op::Rec) {
+                    binders.insert(binding.blocks[0], binding.var);
+                } else if binding.op == Op::Prim(Prim::Equal) {
+                    let ty = atom_type(types, program, &binding.args[0])?;
+                    if matches!(types.get(ty)?, Type::Name | Type::Ref(..)) && !compared.contains(&ty) {
+                        compared.push(ty);
+                    }
+                }
+            }
+        }
+        let mut constants = Vec::from_iter(constants);
+        if constants.len() > CONSTANTS {
+            constants.drain(CONSTANTS / 2..constants.len() - CONSTANTS / 2);
+        }
+        let near = constants.iter().chain([&IBig::ZERO]).flat_map(|n| [n - 1, n.clone(), n + 1]);
+        let thresholds = near.collect::<BTreeSet<_>>().into_iter().collect();
+        Ok(Self { programs: [left, right], origins: [left_origins, right_origins], binders, thresholds, compared })
+    }
+
+    pub(crate) fn origin(&self, side: Side, var: VarId) -> Option<VarId> {
+        self.origins[side as usize][var.index()]
+    }
+
+    pub(crate) fn binder(&self, side: Side, body: BlockId) -> Option<VarId> {
+        self.binders[side as usize].get(&body).copied()
+    }
+
+    pub(crate) fn var_type(&self, side: Side, var: VarId) -> TypeId {
+        self.programs[side as usize].vars[var.index()].ty
+    }
+}
+
+/// A canonical form, with the origin of each variable. The kernel's copy keeps names, so the
+/// origins travel through it as names that no source can have.
+fn traced_copy(types: &mut Types, problem: Problem, side: usize, shape: Shape) -> Result<(Program, Vec<Option<VarId>>)> {
+    let source = problem.programs[side];
+    let mut tagged = source.clone();
+    for (number, var) in tagged.vars.iter_mut().enumerate() {
+        var.name = format!("#{number}");
+    }
+    let mut program = copy(types, problem.library, &tagged, shape)?;
+    let origins = program.vars.iter_mut().map(|var| {
+        let origin = VarId(var.name.strip_prefix('#')?.parse().ok()?);
+        var.name.clone_from(&source.vars.get(origin.index())?.name);
+        Some(origin)
+    });
+    let origins = origins.collect();
+    Ok((program, origins))
+}
