@@ -277,9 +277,12 @@ impl Printer<'_> {
 
     /// Notes a variant whose constructor is printed. Its arguments are only annotations.
     fn mention_variant(&mut self, ty: TypeId) -> Result {
-        if let Type::Variant(id, ..) = *self.types.get(ty)? {
-            let bare = self.types.intern(Type::Variant(id, Vec::new(), Region::DEFAULT));
-            self.mention(bare)?;
+        if let Type::Variant(id, ..) = *self.types.get(ty)?
+            && self.variants.insert(id)
+        {
+            for case in self.types.variant(id)?.constructors.clone() {
+                case.fields.into_iter().try_for_each(|field| self.mention(field))?;
+            }
         }
         Ok(())
     }

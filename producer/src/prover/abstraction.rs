@@ -70,18 +70,32 @@ pub(super) fn param(values: &mut Values, number: usize) -> Search<Value> {
 
 /// The comparisons that a formula is made of, each in one of its two polarities.
 pub(super) fn atoms(values: &mut Values, formula: Value, out: &mut Vec<Value>) -> Search {
-    match values.node(formula) {
-        Expr::Apply(Symbol::Not | Symbol::And, parts) => parts.clone().into_iter().try_for_each(|part| atoms(values, part, out))?,
-        Expr::Apply(Symbol::Zero | Symbol::NonNeg, _) if !out.contains(&formula) && !out.contains(&values.not(formula)?) => out.push(formula),
+    match values.node(formula).clone() {
+        Expr::Apply(Symbol::Not | Symbol::And, parts) => {
+            parts.into_iter().try_for_each(|part| atoms(values, part, out))?
+        }
+        Expr::Apply(Symbol::Zero | Symbol::NonNeg, _)
+            if !out.contains(&formula) && !out.contains(&values.not(formula)?) =>
+        {
+            out.push(formula)
+        }
         _ => {}
     }
     Ok(())
 }
 
 /// Drops the candidates that do not follow from the facts. Tells whether there were any.
-pub(super) fn weed(values: &mut Values, facts: &Facts, candidates: &mut Vec<Value>, args: &[Value]) -> Search<bool> {
+pub(super) fn weed(
+    values: &mut Values,
+    facts: &Facts,
+    candidates: &mut Vec<Value>,
+    args: &[Value],
+) -> Search<bool> {
     let before = candidates.len();
-    let mut pairs = candidates.iter().map(|&candidate| Ok((candidate, values.instantiate(candidate, args)?))).collect::<Search<Vec<_>>>()?;
+    let mut pairs = candidates
+        .iter()
+        .map(|&candidate| Ok((candidate, values.instantiate(candidate, args)?)))
+        .collect::<Search<Vec<_>>>()?;
     pairs.retain(|pair| pair.1 != Value::FALSE);
     loop {
         let (all, count) = (values.and(pairs.iter().map(|pair| pair.1).collect())?, pairs.len());
@@ -91,8 +105,15 @@ pub(super) fn weed(values: &mut Values, facts: &Facts, candidates: &mut Vec<Valu
             Verdict::Unknown => {}
         }
         if pairs.len() == count {
-            let verdicts = pairs.iter().map(|pair| follows(values, facts, pair.1)).collect::<Search<Vec<_>>>()?;
-            pairs = pairs.into_iter().zip(verdicts).filter_map(|(pair, holds)| holds.then_some(pair)).collect();
+            let verdicts = pairs
+                .iter()
+                .map(|pair| follows(values, facts, pair.1))
+                .collect::<Search<Vec<_>>>()?;
+            pairs = pairs
+                .into_iter()
+                .zip(verdicts)
+                .filter_map(|(pair, holds)| holds.then_some(pair))
+                .collect();
             break;
         }
     }
@@ -102,7 +123,12 @@ pub(super) fn weed(values: &mut Values, facts: &Facts, candidates: &mut Vec<Valu
 
 impl Abstraction {
     /// The guess that fits no state at all, with the shapes of these values.
-    pub(super) fn new(session: &mut Session, subject: &Subject, setting: Setting, roots: &[Typed]) -> Search<Self> {
+    pub(super) fn new(
+        session: &mut Session,
+        subject: &Subject,
+        setting: Setting,
+        roots: &[Typed],
+    ) -> Search<Self> {
         let mut shaper = Shaper { session, subject, unknowns: setting.unknowns };
         let shapes = roots.iter().map(|&root| shaper.of(root, 0)).collect::<Search<_>>()?;
         let mut abstraction = Self {
@@ -121,13 +147,23 @@ impl Abstraction {
     }
 
     /// The parameters of the leaves of these kinds.
-    fn params(&self, values: &mut Values, wanted: impl Fn(Kind) -> bool) -> Search<Vec<(Value, Leaf)>> {
-        let leaves = (self.setting.offset as usize..).zip(&self.leaves).filter(|(_, leaf)| wanted(leaf.kind));
+    fn params(
+        &self,
+        values: &mut Values,
+        wanted: impl Fn(Kind) -> bool,
+    ) -> Search<Vec<(Value, Leaf)>> {
+        let leaves = (self.setting.offset as usize..)
+            .zip(&self.leaves)
+            .filter(|(_, leaf)| wanted(leaf.kind));
         leaves.map(|(number, leaf)| Ok((param(values, number)?, *leaf))).collect()
     }
 
     /// The leaves that nothing determines.
-    pub(super) fn free(&self, values: &mut Values, template: &Template) -> Search<Vec<(Value, Leaf)>> {
+    pub(super) fn free(
+        &self,
+        values: &mut Values,
+        template: &Template,
+    ) -> Search<Vec<(Value, Leaf)>> {
         let mut free = self.params(values, |kind| kind != Kind::Dead)?;
         free.retain(|(leaf, _)| matches!(values.node(*leaf), Expr::Param(number) if template.params[*number as usize] == *leaf));
         Ok(free)
@@ -169,8 +205,11 @@ impl Abstraction {
     fn features(&self, values: &mut Values, own: &[Value]) -> Search<(Vec<Value>, usize)> {
         let outer = &self.setting.numbers;
         let mut products = |xs: &[Value], ys: &[Value], features: &mut Vec<Value>| {
-            let quadratic = self.setting.precision == Precision::Quadratic && xs.len().max(ys.len()) <= PAIRED;
-            for (&x, &y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))).filter(|_| quadratic) {
+            let quadratic =
+                self.setting.precision == Precision::Quadratic && xs.len().max(ys.len()) <= PAIRED;
+            for (&x, &y) in
+                xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))).filter(|_| quadratic)
+            {
                 let product = values.apply(Symbol::Product, vec![x, y])?;
                 features.extend((!features.contains(&product)).then_some(product));
             }
@@ -187,7 +226,12 @@ impl Abstraction {
         Ok((features, given))
     }
 
-    fn forms(&self, values: &mut Values, subject: &Subject, numeric: &[(Value, Leaf)]) -> Search<Vec<Form>> {
+    fn forms(
+        &self,
+        values: &mut Values,
+        subject: &Subject,
+        numeric: &[(Value, Leaf)],
+    ) -> Search<Vec<Form>> {
         let bounded = self.setting.precision >= Precision::Guarded;
         let near_zero = || (-2..=2).map(IBig::from).collect::<Vec<_>>();
         let mut forms = Vec::new();
@@ -202,16 +246,25 @@ impl Abstraction {
         }
         let mut compounds = Vec::new();
         for &guard in &self.guards {
-            compounds.extend(children(values.node(guard)).into_iter().filter(|&compared| values.scope(compared).params > self.setting.offset));
+            compounds.extend(
+                children(values.node(guard))
+                    .into_iter()
+                    .filter(|&compared| values.scope(compared).params > self.setting.offset),
+            );
         }
-        let numbers: Vec<_> = numeric.iter().filter(|leaf| leaf.1.kind == Kind::Number).map(|leaf| leaf.0).collect();
-        for (count, &own) in numbers.iter().enumerate().filter(|_| bounded && numbers.len() <= PAIRED) {
+        let numbers: Vec<_> =
+            numeric.iter().filter(|leaf| leaf.1.kind == Kind::Number).map(|leaf| leaf.0).collect();
+        for (count, &own) in
+            numbers.iter().enumerate().filter(|_| bounded && numbers.len() <= PAIRED)
+        {
             for &other in numbers[..count].iter().chain(&self.setting.numbers) {
                 compounds.push(values.linear(0, &[(1, own), (-1, other)])?);
             }
         }
         for value in compounds {
-            if !forms.iter().any(|form| form.value == value) && values.polynomial(value)?.terms.len() > 1 {
+            if !forms.iter().any(|form| form.value == value)
+                && values.polynomial(value)?.terms.len() > 1
+            {
                 forms.push(Form { value, thresholds: near_zero(), guarded: false });
             }
         }
@@ -223,7 +276,9 @@ impl Abstraction {
         let opaque = self.params(&mut session.values, |kind| kind == Kind::Opaque)?;
         let mut earlier = self.setting.others.clone();
         (self.extras, self.links) = (Vec::new(), Vec::new());
-        let erased = |session: &mut Session, ty: TypeId| session.pair(ty, [Value::UNIT; 2]).map(|pair| pair.ty);
+        let erased = |session: &mut Session, ty: TypeId| {
+            session.pair(ty, [Value::UNIT; 2]).map(|pair| pair.ty)
+        };
         for (value, Leaf { side, ty, .. }) in opaque {
             for other in &earlier {
                 if erased(session, other.ty)? != erased(session, ty)? {
@@ -232,9 +287,13 @@ impl Abstraction {
                     let equal = session.values.equal(value, other.value)?;
                     self.extras.push(equal);
                     for &guard in &self.guards {
-                        self.extras.extend([session.values.implies(guard, equal)?, session.values.or(guard, equal)?]);
+                        self.extras.extend([
+                            session.values.implies(guard, equal)?,
+                            session.values.or(guard, equal)?,
+                        ]);
                     }
-                } else if let (&Expr::Param(a), &Expr::Param(b)) = (session.values.node(other.value), session.values.node(value))
+                } else if let (&Expr::Param(a), &Expr::Param(b)) =
+                    (session.values.node(other.value), session.values.node(value))
                     && a >= self.setting.offset
                 {
                     let [a, b] = [a, b].map(|number| (number - self.setting.offset) as usize);
@@ -247,10 +306,17 @@ impl Abstraction {
     }
 
     /// Distinguishes one more condition on the leaves. Tells whether it is new.
-    pub(super) fn add_guard(&mut self, session: &mut Session, subject: &Subject, guard: Value) -> Search<bool> {
+    pub(super) fn add_guard(
+        &mut self,
+        session: &mut Session,
+        subject: &Subject,
+        guard: Value,
+    ) -> Search<bool> {
         let mut guards = self.guards.clone();
         atoms(&mut session.values, guard, &mut guards)?;
-        let new = self.setting.precision >= Precision::Guarded && guards.len() > self.guards.len() && guards.len() <= GUARDS;
+        let new = self.setting.precision >= Precision::Guarded
+            && guards.len() > self.guards.len()
+            && guards.len() <= GUARDS;
         if new {
             self.found.push(guard);
             self.restart(session, subject)?;
@@ -274,7 +340,8 @@ impl Abstraction {
     /// What determines each parameter, and the formula that says so.
     fn solved(&self, values: &mut Values) -> Search<(Vec<Value>, Vec<Value>)> {
         let count = self.setting.offset as usize + self.leaves.len();
-        let mut params = (0..count).map(|number| param(values, number)).collect::<Search<Vec<_>>>()?;
+        let mut params =
+            (0..count).map(|number| param(values, number)).collect::<Search<Vec<_>>>()?;
         let mut solved = self.domain.solved(values)?;
         for &extra in &self.extras {
             if let Expr::Apply(Symbol::Zero, args) = values.node(extra)
@@ -283,7 +350,11 @@ impl Abstraction {
                 && constant.0.is_zero()
                 && (&j.0 + &k.0).is_zero()
             {
-                solved.push(if values.scope(*a).params < values.scope(*b).params { (*b, *a) } else { (*a, *b) });
+                solved.push(if values.scope(*a).params < values.scope(*b).params {
+                    (*b, *a)
+                } else {
+                    (*a, *b)
+                });
             }
         }
         // In the order of the leaves, so that each is written in terms of free ones only.
@@ -306,7 +377,9 @@ impl Abstraction {
         let mut conjuncts = Vec::new();
         for conjunct in self.domain.conjuncts(values)? {
             let conjunct = values.instantiate(conjunct, params)?;
-            conjuncts.extend((conjunct != Value::TRUE && !self.banned.contains(&conjunct)).then_some(conjunct));
+            conjuncts.extend(
+                (conjunct != Value::TRUE && !self.banned.contains(&conjunct)).then_some(conjunct),
+            );
         }
         Ok(conjuncts)
     }
@@ -319,9 +392,20 @@ impl Abstraction {
         }
         let own = &params[self.setting.offset as usize..];
         let mut leaves = own.iter().copied();
-        let values = self.shapes.iter().map(|shape| shape.build(session, &mut leaves)).collect::<Search<_>>()?;
-        let related = self.links.iter().map(|&[left, right]| Resource::Related(self.leaves[left].ty, own[left].id(), own[right].id()));
-        Ok(Template { values, fact: session.values.and(conjuncts)?, related: related.collect(), params })
+        let values = self
+            .shapes
+            .iter()
+            .map(|shape| shape.build(session, &mut leaves))
+            .collect::<Search<_>>()?;
+        let related = self.links.iter().map(|&[left, right]| {
+            Resource::Related(self.leaves[left].ty, own[left].id(), own[right].id())
+        });
+        Ok(Template {
+            values,
+            fact: session.values.and(conjuncts)?,
+            related: related.collect(),
+            params,
+        })
     }
 
     /// The values, with a parameter for every leaf.
@@ -331,12 +415,24 @@ impl Abstraction {
     }
 
     /// Weakens the guess until it covers these values in this goal. Tells whether it changed.
-    pub(super) fn absorb(&mut self, script: &mut Script, subject: &Subject, goal: &Goal, found: &[Value], outer: &[Value]) -> Search<bool> {
+    pub(super) fn absorb(
+        &mut self,
+        script: &mut Script,
+        subject: &Subject,
+        goal: &Goal,
+        found: &[Value],
+        outer: &[Value],
+    ) -> Search<bool> {
         let mut changed = self.widen(&mut script.session, subject, found)?;
         let witnesses = self.witnesses(&mut script.session, found)?;
         let args = [outer, &witnesses].concat();
         for link in self.links.clone() {
-            if !may_relate(&mut script.session, goal, self.leaves[link[0]].ty, link.map(|leaf| witnesses[leaf]))? {
+            if !may_relate(
+                &mut script.session,
+                goal,
+                self.leaves[link[0]].ty,
+                link.map(|leaf| witnesses[leaf]),
+            )? {
                 self.drop_link(link);
                 changed = true;
             }
@@ -368,7 +464,12 @@ impl Abstraction {
                             *arg = values.int(n)?;
                         }
                     }
-                    self.domain.add(|template| values.instantiate(template, &point).ok().and_then(|value| model.eval(values, value)));
+                    self.domain.add(|template| {
+                        values
+                            .instantiate(template, &point)
+                            .ok()
+                            .and_then(|value| model.eval(values, value))
+                    });
                     changed = true;
                 }
             }
@@ -376,7 +477,13 @@ impl Abstraction {
     }
 
     /// Asks about each conjunct alone, and bans those that stay unsettled.
-    fn one_by_one(&mut self, values: &mut Values, facts: &Facts, conjuncts: Vec<Value>, args: &[Value]) -> Search<Verdict> {
+    fn one_by_one(
+        &mut self,
+        values: &mut Values,
+        facts: &Facts,
+        conjuncts: Vec<Value>,
+        args: &[Value],
+    ) -> Search<Verdict> {
         let mut unsettled = Vec::new();
         for conjunct in conjuncts {
             let formula = values.instantiate(conjunct, args)?;
@@ -401,10 +508,15 @@ impl Abstraction {
             return Ok(false);
         }
         let mut opaque = Vec::new();
-        for leaf in self.shapes.iter().flat_map(Shape::leaves).filter(|leaf| leaf.kind == Kind::Opaque) {
+        for leaf in
+            self.shapes.iter().flat_map(Shape::leaves).filter(|leaf| leaf.kind == Kind::Opaque)
+        {
             opaque.push(shaper.session.pair(leaf.ty, [Value::UNIT; 2])?.ty);
         }
-        self.shapes.iter_mut().skip(self.setting.callees).try_for_each(|shape| shaper.blur(shape, &opaque))?;
+        self.shapes
+            .iter_mut()
+            .skip(self.setting.callees)
+            .try_for_each(|shape| shaper.blur(shape, &opaque))?;
         self.found.clear();
         self.restart(session, subject).map(|()| true)
     }

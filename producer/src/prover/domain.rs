@@ -57,7 +57,10 @@ fn pivot(equation: &Equation) -> usize {
 /// `a * x - b * y`, divided through.
 fn combine(a: &IBig, x: &Equation, b: &IBig, y: &Equation) -> Equation {
     let sum: Equation = x.iter().zip(y).map(|(x, y)| a * x - b * y).collect();
-    let divisor = IBig::from(sum.iter().filter(|k| !k.is_zero()).fold(UBig::ZERO, |gcd, k| gcd.gcd(k.unsigned_abs()))).max(IBig::ONE);
+    let divisor = IBig::from(
+        sum.iter().filter(|k| !k.is_zero()).fold(UBig::ZERO, |gcd, k| gcd.gcd(k.unsigned_abs())),
+    )
+    .max(IBig::ONE);
     let divisor = divisor * sum[pivot(&sum)].signum();
     sum.iter().map(|k| if k.is_zero() { IBig::ZERO } else { k / &divisor }).collect()
 }
@@ -69,16 +72,24 @@ impl Hull {
             (equation[0], equation[place + 1]) = (-value, IBig::ONE);
             equation
         };
-        let range = |value: &IBig| Range { least: value.clone(), most: value.clone(), stride: UBig::ZERO };
-        Self { equations: features.iter().enumerate().map(equation).collect(), ranges: forms.iter().map(range).collect() }
+        let range =
+            |value: &IBig| Range { least: value.clone(), most: value.clone(), stride: UBig::ZERO };
+        Self {
+            equations: features.iter().enumerate().map(equation).collect(),
+            ranges: forms.iter().map(range).collect(),
+        }
     }
 
     fn add(&mut self, features: &[IBig], forms: &[IBig]) {
-        let error = |equation: &Equation| equation[1..].iter().zip(features).map(|(k, x)| k * x).sum::<IBig>() + &equation[0];
+        let error = |equation: &Equation| {
+            equation[1..].iter().zip(features).map(|(k, x)| k * x).sum::<IBig>() + &equation[0]
+        };
         // The broken equation with the first pivot mends the others, and keeps their pivots.
-        if let Some(broken) = self.equations.iter().position(|equation| !error(equation).is_zero()) {
+        if let Some(broken) = self.equations.iter().position(|equation| !error(equation).is_zero())
+        {
             let broken = self.equations.remove(broken);
-            for equation in self.equations.iter_mut().filter(|equation| !error(equation).is_zero()) {
+            for equation in self.equations.iter_mut().filter(|equation| !error(equation).is_zero())
+            {
                 *equation = combine(&error(&broken), equation, &error(equation), &broken);
             }
         }
@@ -94,7 +105,13 @@ impl Hull {
 }
 
 impl Domain {
-    pub(super) fn new(values: &mut Values, features: Vec<Value>, given: usize, forms: Vec<Form>, guards: &[Value]) -> Search<Self> {
+    pub(super) fn new(
+        values: &mut Values,
+        features: Vec<Value>,
+        given: usize,
+        forms: Vec<Form>,
+        guards: &[Value],
+    ) -> Search<Self> {
         let mut both_ways = vec![(Value::TRUE, None)];
         for &guard in guards {
             both_ways.extend([(guard, None), (values.not(guard)?, None)]);
@@ -104,7 +121,8 @@ impl Domain {
 
     /// Adds the point at which expressions have these values. Fails if one has none.
     pub(super) fn add(&mut self, mut eval: impl FnMut(Value) -> Option<IBig>) -> Option<()> {
-        let features = self.features.iter().map(|&feature| eval(feature)).collect::<Option<Vec<_>>>()?;
+        let features =
+            self.features.iter().map(|&feature| eval(feature)).collect::<Option<Vec<_>>>()?;
         let forms = self.forms.iter().map(|form| eval(form.value)).collect::<Option<Vec<_>>>()?;
         for (guard, hull) in &mut self.guards {
             spend(features.len() * features.len() / 2 + forms.len()).ok()?;
@@ -119,7 +137,9 @@ impl Domain {
 
     fn sum(&self, values: &mut Values, coefficients: &[IBig]) -> Search<Value> {
         let mut sum = Polynomial::constant(coefficients[0].clone());
-        for (k, &feature) in coefficients[1..].iter().zip(&self.features).filter(|(k, _)| !k.is_zero()) {
+        for (k, &feature) in
+            coefficients[1..].iter().zip(&self.features).filter(|(k, _)| !k.is_zero())
+        {
             sum.add(k, &values.polynomial(feature)?)?;
         }
         Ok(values.sum(sum)?)
@@ -144,7 +164,9 @@ impl Domain {
         let always = self.facts(values, overall, false)?;
         let mut conjuncts = always.clone();
         for (guard, hull) in &self.guards[1..] {
-            let facts = hull.as_ref().map_or(Ok(vec![Value::FALSE]), |hull| self.facts(values, hull, true))?;
+            let facts = hull
+                .as_ref()
+                .map_or(Ok(vec![Value::FALSE]), |hull| self.facts(values, hull, true))?;
             for fact in facts.into_iter().filter(|fact| fact != guard && !always.contains(fact)) {
                 conjuncts.push(values.implies(*guard, fact)?);
             }
@@ -172,7 +194,8 @@ impl Domain {
             }
             if !range.stride.is_one() {
                 let stride = IBig::from(range.stride.clone());
-                let (rest, stride) = (values.int((&range.least).rem_euclid(&stride))?, values.int(stride)?);
+                let (rest, stride) =
+                    (values.int((&range.least).rem_euclid(&stride))?, values.int(stride)?);
                 let found = remainder(values, form.value, stride)?;
                 facts.push(values.equal(found, rest)?);
             }

@@ -72,8 +72,23 @@ pub(super) enum Halt {
 pub(crate) type Next = Search<Option<Goal>>;
 
 impl<'a, 'b> Engine<'a, 'b> {
-    pub(super) fn new(script: Script<'a>, problem: Problem<'b>, subject: &'b Subject, plan: Plan, findings: &'b mut Findings) -> Self {
-        Self { script, problem, subject, plan, findings, sites: Vec::new(), inferences: Vec::new(), nesting: 0 }
+    pub(super) fn new(
+        script: Script<'a>,
+        problem: Problem<'b>,
+        subject: &'b Subject,
+        plan: Plan,
+        findings: &'b mut Findings,
+    ) -> Self {
+        Self {
+            script,
+            problem,
+            subject,
+            plan,
+            findings,
+            sites: Vec::new(),
+            inferences: Vec::new(),
+            nesting: 0,
+        }
     }
 
     pub(crate) fn values(&mut self) -> &mut Values {
@@ -128,24 +143,42 @@ impl<'a, 'b> Engine<'a, 'b> {
         }
         let places = Side::BOTH.map(|side| self.place(&goal, path, side));
         let next = match halts {
-            [Halt::Diverged, Halt::Diverged] => self.script.apply(goal, Step::Diverge).map(|_| None),
+            [Halt::Diverged, Halt::Diverged] => {
+                self.script.apply(goal, Step::Diverge).map(|_| None)
+            }
             [Halt::Recursive(_), _] => self.recurse(goal, path, halts),
             [_, Halt::Unknown] if self.should_skip(&goal, halts[0])? => {
                 path.model = None;
                 self.script.then(goal, Step::Skip).map(Some)
             }
             [_, Halt::Recursive(_)] => self.recurse(goal, path, halts),
-            [Halt::Unknown | Halt::Diverged, Halt::Unknown | Halt::Diverged] => self.call(goal, path),
-            [Halt::Unknown, _] => self.give_up(goal, "the left side calls an unknown function where the right side returns"),
-            [_, Halt::Unknown] => self.give_up(goal, "the right side calls an unknown function where the left side returns"),
+            [Halt::Unknown | Halt::Diverged, Halt::Unknown | Halt::Diverged] => {
+                self.call(goal, path)
+            }
+            [Halt::Unknown, _] => self.give_up(
+                goal,
+                "the left side calls an unknown function where the right side returns",
+            ),
+            [_, Halt::Unknown] => self.give_up(
+                goal,
+                "the right side calls an unknown function where the left side returns",
+            ),
             _ => self.finish(goal, path),
         };
-        let first = usize::from(matches!(halts[0], Halt::Diverged) || halts[1] == Halt::Unknown && halts[0] != Halt::Unknown);
+        let first = usize::from(
+            matches!(halts[0], Halt::Diverged)
+                || halts[1] == Halt::Unknown && halts[0] != Halt::Unknown,
+        );
         next.map_err(|fail| self.locate(fail, places[first].or(places[1 - first])))
     }
 
     /// Runs a side until it waits for the other, or is blocked.
-    fn advance(&mut self, goal: &mut Goal, path: &mut Path, side: Side) -> Search<Result<Halt, Stop>> {
+    fn advance(
+        &mut self,
+        goal: &mut Goal,
+        path: &mut Path,
+        side: Side,
+    ) -> Search<Result<Halt, Stop>> {
         let mut stop = self.script.run(goal, side, 0)?;
         loop {
             let body = match stop {
@@ -194,7 +227,12 @@ impl<'a, 'b> Engine<'a, 'b> {
                 self.note_condition(&goal, condition)?;
                 path.watches[side as usize].branches += 1;
                 let goal = self.tell_apart(goal, path)?;
-                if goal.facts.holds(self.values(), condition)? || self.values().not(condition).and_then(|not| goal.facts.holds(self.values(), not))? {
+                if goal.facts.holds(self.values(), condition)?
+                    || self
+                        .values()
+                        .not(condition)
+                        .and_then(|not| goal.facts.holds(self.values(), not))?
+                {
                     return Ok(Some(goal));
                 }
                 let cases = self.script.apply(goal, Step::Branch(side))?;
@@ -203,7 +241,9 @@ impl<'a, 'b> Engine<'a, 'b> {
             Stop::Shape(value, _) => {
                 path.watches[side as usize].branches += 1;
                 let pair = goal.related.iter().find(|pair| pair.values[side as usize] == value);
-                let step = pair.map_or(Step::Branch(side), |pair| Step::Cases(pair.ty, pair.values[0].id(), pair.values[1].id()));
+                let step = pair.map_or(Step::Branch(side), |pair| {
+                    Step::Cases(pair.ty, pair.values[0].id(), pair.values[1].id())
+                });
                 let cases = self.script.apply(goal, step)?;
                 self.cases(cases, path, None)
             }
@@ -214,9 +254,16 @@ impl<'a, 'b> Engine<'a, 'b> {
 
     /// Proves all cases of a split but the last, which it gives back. If there is a condition, the
     /// cases are that it holds and that it does not.
-    pub(crate) fn cases(&mut self, cases: Vec<Goal>, path: &mut Path, condition: Option<Value>) -> Next {
+    pub(crate) fn cases(
+        &mut self,
+        cases: Vec<Goal>,
+        path: &mut Path,
+        condition: Option<Value>,
+    ) -> Next {
         let model = path.model.take();
-        let likely = condition.zip(model.as_ref()).and_then(|(condition, model)| model.truth(self.values(), condition));
+        let likely = condition
+            .zip(model.as_ref())
+            .and_then(|(condition, model)| model.truth(self.values(), condition));
         let last = cases.len().saturating_sub(1);
         for (number, case) in cases.into_iter().enumerate() {
             path.model = if likely == Some(number == 0) {
@@ -237,7 +284,8 @@ impl<'a, 'b> Engine<'a, 'b> {
     /// A value in the state that is one constructor or another, depending on a condition.
     fn choice(&self, goal: &Goal) -> Option<Value> {
         let values = &self.script.session.values;
-        let mut todo: Vec<_> = goal.heaps.iter().flat_map(|heap| heap.values()).map(|cell| cell.content).collect();
+        let mut todo: Vec<_> =
+            goal.heaps.iter().flat_map(|heap| heap.values()).map(|cell| cell.content).collect();
         for thread in &goal.threads {
             todo.extend(thread.stack.iter().flat_map(|frame| frame.slots.iter()));
             match thread.control {
@@ -249,8 +297,12 @@ impl<'a, 'b> Engine<'a, 'b> {
         let mut seen = foldhash::HashSet::default();
         while let Some(value) = todo.pop() {
             match values.node(value) {
-                Expr::Apply(Symbol::Ite, args) if values.as_constructor(args[1]).is_some() => return Some(value),
-                _ if seen.insert(value) => todo.extend(values.as_constructor(value).map_or(&[][..], |(_, fields)| fields)),
+                Expr::Apply(Symbol::Ite, args) if values.as_constructor(args[1]).is_some() => {
+                    return Some(value);
+                }
+                _ if seen.insert(value) => {
+                    todo.extend(values.as_constructor(value).map_or(&[][..], |(_, fields)| fields))
+                }
                 _ => {}
             }
         }
@@ -280,9 +332,21 @@ impl<'a, 'b> Engine<'a, 'b> {
     /// The variable that a side is computing, or else the function that it was last in.
     pub(crate) fn place(&self, goal: &Goal, path: &Path, side: Side) -> Option<(Side, VarId)> {
         let blocks = &self.subject.programs[side as usize].blocks;
-        let waiting = goal.threads[side as usize].stack.last().and_then(|frame| blocks[frame.block.index()].bindings.get(frame.position as usize));
-        let function = || self.subject.binder(side, self.callee(goal, side).or(path.watches[side as usize].active.first().map(|call| call.body))?);
-        Some((side, self.subject.origin(side, waiting.map(|binding| binding.var).or_else(function)?)?))
+        let waiting = goal.threads[side as usize]
+            .stack
+            .last()
+            .and_then(|frame| blocks[frame.block.index()].bindings.get(frame.position as usize));
+        let function = || {
+            self.subject.binder(
+                side,
+                self.callee(goal, side)
+                    .or(path.watches[side as usize].active.first().map(|call| call.body))?,
+            )
+        };
+        Some((
+            side,
+            self.subject.origin(side, waiting.map(|binding| binding.var).or_else(function)?)?,
+        ))
     }
 
     fn locate(&self, mut fail: Fail, place: Option<(Side, VarId)>) -> Fail {

@@ -1,7 +1,10 @@
 //! From steps that name values in the arena to a proof with tables of its own.
 
 use foldhash::HashMap;
-use skolem_spec::{Assertion, Expr, ExprId, FactStep, Lemma, LemmaKind, Premise, Resource, Simulation, Square, SquareId, Step};
+use skolem_spec::{
+    Assertion, Expr, ExprId, FactStep, Lemma, LemmaKind, Premise, Resource, Simulation, Square,
+    SquareId, Step,
+};
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::values::{Value, Values, children};
@@ -13,9 +16,14 @@ pub(crate) struct Table<'a> {
     pub exprs: Vec<Expr>,
 }
 
-pub(super) fn simulation(session: &Session, all_squares: Vec<Square>, mut steps: Vec<Step>) -> Result<Simulation> {
+pub(super) fn simulation(
+    session: &Session,
+    all_squares: Vec<Square>,
+    mut steps: Vec<Step>,
+) -> Result<Simulation> {
     let mut table = Table::new(&session.values);
-    let mut predicates: Vec<_> = session.predicates.iter().map(|predicate| (**predicate).clone()).collect();
+    let mut predicates: Vec<_> =
+        session.predicates.iter().map(|predicate| (**predicate).clone()).collect();
     for clause in predicates.iter_mut().flat_map(|predicate| &mut predicate.clauses) {
         table.assertion(&mut clause.body)?;
     }
@@ -54,8 +62,13 @@ impl<'a> Table<'a> {
                 Expr::Unknown(number) => Expr::Unknown(*number),
                 Expr::Param(number) => Expr::Param(*number),
                 Expr::Index => Expr::Index,
-                Expr::Sum(constant, terms) => Expr::Sum(constant.clone(), terms.iter().map(|(k, term)| (k.clone(), self.ids[term])).collect()),
-                Expr::Apply(symbol, args) => Expr::Apply(*symbol, args.iter().map(|arg| self.ids[arg]).collect()),
+                Expr::Sum(constant, terms) => Expr::Sum(
+                    constant.clone(),
+                    terms.iter().map(|(k, term)| (k.clone(), self.ids[term])).collect(),
+                ),
+                Expr::Apply(symbol, args) => {
+                    Expr::Apply(*symbol, args.iter().map(|arg| self.ids[arg]).collect())
+                }
             });
             self.ids.insert(value, ExprId(self.exprs.len() as u32 - 1));
         }
@@ -72,12 +85,16 @@ impl<'a> Table<'a> {
 
     pub(crate) fn proof(&mut self, proof: &mut [FactStep]) -> Result {
         proof.iter_mut().try_for_each(|step| match step {
-            FactStep::Split(id) | FactStep::Propagate(id) | FactStep::Axiom(id) => self.rename([id]),
+            FactStep::Split(id) | FactStep::Propagate(id) | FactStep::Axiom(id) => {
+                self.rename([id])
+            }
             FactStep::Congruence(id, args) => self.rename([id].into_iter().chain(args)),
-            FactStep::Combine(premises) => premises.iter_mut().try_for_each(|premise| match premise {
-                Premise::Zero(p, q) | Premise::Product(_, p, q) => self.rename([p, q]),
-                Premise::NonNeg(_, p) => self.rename([p]),
-            }),
+            FactStep::Combine(premises) => {
+                premises.iter_mut().try_for_each(|premise| match premise {
+                    Premise::Zero(p, q) | Premise::Product(_, p, q) => self.rename([p, q]),
+                    Premise::NonNeg(_, p) => self.rename([p]),
+                })
+            }
         })
     }
 
@@ -95,7 +112,9 @@ impl<'a> Table<'a> {
         }
         self.assertion(&mut lemma.requires)?;
         for call in lemma.left.iter_mut().chain(&mut lemma.right) {
-            self.rename([&mut call.function, &mut call.argument].into_iter().chain(&mut call.frames))?;
+            self.rename(
+                [&mut call.function, &mut call.argument].into_iter().chain(&mut call.frames),
+            )?;
         }
         lemma.ensures.as_mut().map_or(Ok(()), |outcome| {
             self.rename(&mut outcome.results)?;
@@ -107,16 +126,30 @@ impl<'a> Table<'a> {
         match step {
             Step::Prove(proof) => self.proof(proof),
             Step::Split(id) | Step::Unfold(_, id) => self.rename([id]),
-            Step::Cases(_, a, b) | Step::Replace(a, b) | Step::Relate(_, a, b) | Step::Call(_, Some((a, b))) => self.rename([a, b]),
+            Step::Cases(_, a, b)
+            | Step::Replace(a, b)
+            | Step::Relate(_, a, b)
+            | Step::Call(_, Some((a, b))) => self.rename([a, b]),
             Step::Share(_, left, right) => self.rename(left.iter_mut().chain(right)),
             Step::Create(location, state) => {
                 self.assertion(&mut location.footprint)?;
-                self.rename([&mut location.guarantee, &mut location.always, &mut location.doom].into_iter().chain(state))
+                self.rename(
+                    [&mut location.guarantee, &mut location.always, &mut location.doom]
+                        .into_iter()
+                        .chain(state),
+                )
             }
             Step::Close(_, ids) | Step::Fold(_, _, ids) | Step::Use(_, ids) => self.rename(ids),
             Step::Lemma(lemma) => self.lemma(lemma),
             Step::Return(witnesses, stand_in) => self.rename(witnesses.iter_mut().chain(stand_in)),
-            Step::Run(..) | Step::Branch(_) | Step::Apart(_) | Step::Open(_) | Step::Call(_, None) | Step::Skip | Step::Doom(_) | Step::Diverge => Ok(()),
+            Step::Run(..)
+            | Step::Branch(_)
+            | Step::Apart(_)
+            | Step::Open(_)
+            | Step::Call(_, None)
+            | Step::Skip
+            | Step::Doom(_)
+            | Step::Diverge => Ok(()),
         }
     }
 }

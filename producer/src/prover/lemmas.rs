@@ -64,7 +64,10 @@ fn sides(points: &[Option<Point>; 2]) -> impl Iterator<Item = (Side, &Point)> {
 
 impl Engine<'_, '_> {
     fn function_type(&self, side: Side, body: BlockId) -> Search<TypeId> {
-        let binder = self.subject.binder(side, body).ok_or_else(|| Fail::stuck("a function has no binding"))?;
+        let binder = self
+            .subject
+            .binder(side, body)
+            .ok_or_else(|| Fail::stuck("a function has no binding"))?;
         Ok(self.subject.var_type(side, binder))
     }
 
@@ -73,7 +76,8 @@ impl Engine<'_, '_> {
         let (mut callees, mut arguments, mut frames) = (Vec::new(), Vec::new(), Vec::new());
         let unit = self.script.session.types.intern(Type::Tuple(Vec::new()));
         for (side, point) in sides(points) {
-            let (function, argument) = calls(goal)[side as usize].ok_or_else(|| Fail::stuck("a side does not stand at a call"))?;
+            let (function, argument) = calls(goal)[side as usize]
+                .ok_or_else(|| Fail::stuck("a side does not stand at a call"))?;
             let ty = match called_pair(goal).filter(|_| point.callback.is_some()) {
                 Some(pair) => pair.ty,
                 None => self.function_type(side, point.body)?,
@@ -89,11 +93,20 @@ impl Engine<'_, '_> {
     }
 
     /// Infers a lemma for the calls at which the sides stand, proves it, and uses it.
-    pub(super) fn infer_lemma(&mut self, mut goal: Goal, path: &mut Path, points: [Option<Point>; 2]) -> Next {
+    pub(super) fn infer_lemma(
+        &mut self,
+        mut goal: Goal,
+        path: &mut Path,
+        points: [Option<Point>; 2],
+    ) -> Next {
         self.findings.inferred = true;
         let paired = points.iter().all(Option::is_some);
-        let must_return = goal.power == Power::Summary || !(paired || goal.threads.iter().any(|thread| thread.has_diverged()));
-        let passing = !must_return && sides(&points).any(|(side, point)| point.callback.is_some() || self.findings.passing.contains(&(side, point.body)));
+        let must_return = goal.power == Power::Summary
+            || !(paired || goal.threads.iter().any(|thread| thread.has_diverged()));
+        let passing = !must_return
+            && sides(&points).any(|(side, point)| {
+                point.callback.is_some() || self.findings.passing.contains(&(side, point.body))
+            });
         if self.inferences.len() >= NESTED {
             return self.give_up(goal, "the recursions of the two sides do not line up");
         } else if passing && goal.power < Power::Passing {
@@ -110,7 +123,9 @@ impl Engine<'_, '_> {
             goal = settled;
         }
         let reach = self.reach(&goal, &roots)?;
-        if let Some(&site) = reach.sites.first().filter(|_| !passing && goal.power == Power::Passing) {
+        if let Some(&site) =
+            reach.sites.first().filter(|_| !passing && goal.power == Power::Passing)
+        {
             return self.open(goal, path, site).map(Some);
         }
         for &cell in &reach.owned {
@@ -127,17 +142,37 @@ impl Engine<'_, '_> {
         };
         let requires = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
         let (id, cells) = (LemmaId(goal.lemmas.len() as u32), reach.owned.clone());
-        self.inferences.push(Inference { points, id, passing, cells, requires, ensures: None, params: Vec::new(), descent: Descent::default() });
+        self.inferences.push(Inference {
+            points,
+            id,
+            passing,
+            cells,
+            requires,
+            ensures: None,
+            params: Vec::new(),
+            descent: Descent::default(),
+        });
         let found: Vec<_> = roots.iter().map(|root| root.value).collect();
         let declared = self.prove_lemma(&goal, path, &found, &reach, must_return);
-        let inference = self.inferences.pop().ok_or_else(|| Fail::stuck("no lemma is under inference"))?;
+        let inference =
+            self.inferences.pop().ok_or_else(|| Fail::stuck("no lemma is under inference"))?;
         let witnesses = inference.requires.witnesses(&mut self.script.session, &found)?;
-        let Some(goal) = self.link(declared?, path, &inference.requires, &witnesses, passing)? else { return Ok(None) };
+        let Some(goal) = self.link(declared?, path, &inference.requires, &witnesses, passing)?
+        else {
+            return Ok(None);
+        };
         self.use_lemma(goal, path, id, &witnesses)
     }
 
     /// Declares the newest inference's lemma and proves it, as often as the guess changes.
-    fn prove_lemma(&mut self, goal: &Goal, path: &Path, found: &[Value], reach: &Reach, must_return: bool) -> Search<Goal> {
+    fn prove_lemma(
+        &mut self,
+        goal: &Goal,
+        path: &Path,
+        found: &[Value],
+        reach: &Reach,
+        must_return: bool,
+    ) -> Search<Goal> {
         let (depth, mark) = (self.inferences.len() - 1, self.script.mark());
         let (mut measure, mut generation) = (None, 0);
         loop {
@@ -157,11 +192,17 @@ impl Engine<'_, '_> {
             match self.prove(proof, path) {
                 Err(Fail::Retry(Guess::Lemma(changed))) if changed == depth => measure = None,
                 // Until it has a measure, the lemma only says what holds if the call returns.
-                Ok(()) if must_return && measure.is_none() && self.inferences[depth].ensures.is_some() => {
+                Ok(())
+                    if must_return
+                        && measure.is_none()
+                        && self.inferences[depth].ensures.is_some() =>
+                {
                     let Inference { requires, params, descent, .. } = &self.inferences[depth];
                     let free = requires.free(&mut self.script.session.values, &template)?;
                     let found = measure::find(&mut self.script, descent, params, &free)?;
-                    measure = Some(found.ok_or_else(|| Fail::stuck("found no measure to show that this recursion ends"))?);
+                    measure = Some(found.ok_or_else(|| {
+                        Fail::stuck("found no measure to show that this recursion ends")
+                    })?);
                 }
                 outcome => return outcome.map(|()| rest),
             }
@@ -169,26 +210,48 @@ impl Engine<'_, '_> {
         }
     }
 
-    fn lemma(&mut self, depth: usize, requires: &Template, measure: Option<&[Value]>) -> Search<Lemma> {
+    fn lemma(
+        &mut self,
+        depth: usize,
+        requires: &Template,
+        measure: Option<&[Value]>,
+    ) -> Search<Lemma> {
         let Inference { points, passing, cells, ensures, .. } = &self.inferences[depth];
         let count = sides(points).count();
         let (mut calls, mut frames) = ([None, None], 2 * count);
         for (place, (side, point)) in sides(points).enumerate() {
-            let (function, argument) = (requires.values[place].id(), requires.values[count + place].id());
-            calls[side as usize] = Some(Call { function, argument, frames: ids(&requires.values[frames..][..point.frames.len()]) });
+            let (function, argument) =
+                (requires.values[place].id(), requires.values[count + place].id());
+            calls[side as usize] = Some(Call {
+                function,
+                argument,
+                frames: ids(&requires.values[frames..][..point.frames.len()]),
+            });
             frames += point.frames.len();
         }
         let outcome = |ensures: &Abstraction| {
             let template = ensures.template(&mut self.script.session)?;
             let (results, contents) = template.values.split_at(count);
             let state = assertion(cells, contents, template.fact, &template.related);
-            Search::Ok(Outcome { witnesses: ensures.leaves.len() as u32, results: ids(results), state })
+            Search::Ok(Outcome {
+                witnesses: ensures.leaves.len() as u32,
+                results: ids(results),
+                state,
+            })
         };
         let [left, right] = calls;
         Ok(Lemma {
-            kind: measure.map_or(if *passing { LemmaKind::Passing } else { LemmaKind::Silent }, |measure| LemmaKind::Summary(ids(measure))),
+            kind: measure
+                .map_or(if *passing { LemmaKind::Passing } else { LemmaKind::Silent }, |measure| {
+                    LemmaKind::Summary(ids(measure))
+                }),
             params: requires.params.len() as u32,
-            requires: assertion(cells, &requires.values[frames..], requires.fact, &requires.related),
+            requires: assertion(
+                cells,
+                &requires.values[frames..],
+                requires.fact,
+                &requires.related,
+            ),
             left,
             right,
             ensures: ensures.as_ref().map(outcome).transpose()?,
@@ -196,7 +259,12 @@ impl Engine<'_, '_> {
     }
 
     fn enter_lemma(&mut self, depth: usize, proof: &Goal, outer: &Path) -> Path {
-        let mut path = Path { functions: outer.functions, unsquared: proof.facts.unknowns, choices: true, ..Path::default() };
+        let mut path = Path {
+            functions: outer.functions,
+            unsquared: proof.facts.unknowns,
+            choices: true,
+            ..Path::default()
+        };
         self.resume(&mut path);
         let inference = &mut self.inferences[depth];
         inference.descent = Descent::default();
@@ -205,8 +273,12 @@ impl Engine<'_, '_> {
         }
         for (side, point) in sides(&inference.points) {
             match self.plan.alignment {
-                _ if point.callback.is_some() => path.watches[side as usize] = Watch::inside(point.body),
-                Alignment::Calls { stride, .. } if inference.is_paired() => path.through[side as usize] = stride[side as usize],
+                _ if point.callback.is_some() => {
+                    path.watches[side as usize] = Watch::inside(point.body)
+                }
+                Alignment::Calls { stride, .. } if inference.is_paired() => {
+                    path.through[side as usize] = stride[side as usize]
+                }
                 _ => path.through[side as usize] = 1,
             }
         }
@@ -214,9 +286,23 @@ impl Engine<'_, '_> {
     }
 
     /// Relates the witnesses that a guess says are related, and gets ready to pass control if need be.
-    fn link(&mut self, mut goal: Goal, path: &mut Path, guess: &Abstraction, witnesses: &[Value], passing: bool) -> Next {
+    fn link(
+        &mut self,
+        mut goal: Goal,
+        path: &mut Path,
+        guess: &Abstraction,
+        witnesses: &[Value],
+        passing: bool,
+    ) -> Next {
         for link in guess.links.iter().filter(|_| passing) {
-            goal = self.relate(goal, path, guess.leaves[link[0]].ty, link.map(|leaf| Some(witnesses[leaf])))?.0;
+            goal = self
+                .relate(
+                    goal,
+                    path,
+                    guess.leaves[link[0]].ty,
+                    link.map(|leaf| Some(witnesses[leaf])),
+                )?
+                .0;
         }
         if passing { self.settle(goal, path, &[]) } else { Ok(Some(goal)) }
     }
@@ -232,9 +318,11 @@ impl Engine<'_, '_> {
 
     /// The contents of a lemma's cells. If one has gone into a location, all had better start there.
     fn lemma_contents(&mut self, goal: &Goal, depth: usize) -> Search<Vec<Value>> {
-        contents(goal, &self.inferences[depth].cells).ok_or_else(|| match std::mem::replace(&mut self.findings.sheltered, true) {
-            false => Fail::Replan,
-            true => Fail::stuck("a recursive function gives away a cell that it goes on using"),
+        contents(goal, &self.inferences[depth].cells).ok_or_else(|| {
+            match std::mem::replace(&mut self.findings.sheltered, true) {
+                false => Fail::Replan,
+                true => Fail::stuck("a recursive function gives away a cell that it goes on using"),
+            }
         })
     }
 
@@ -247,7 +335,8 @@ impl Engine<'_, '_> {
             path.through = goal.threads.each_ref().map(|thread| u32::from(!thread.stepped));
             return Ok(Some(goal));
         }
-        let mut found: Vec<_> = self.call_values(&goal, &points)?.iter().map(|typed| typed.value).collect();
+        let mut found: Vec<_> =
+            self.call_values(&goal, &points)?.iter().map(|typed| typed.value).collect();
         found.extend(self.lemma_contents(&goal, depth)?);
         let inference = &mut self.inferences[depth];
         if inference.requires.absorb(&mut self.script, self.subject, &goal, &found, &[])? {
@@ -257,7 +346,9 @@ impl Engine<'_, '_> {
         let requires = inference.requires.clone();
         let witnesses = requires.witnesses(&mut self.script.session, &found)?;
         inference.descent.calls.push((goal.facts.clone(), witnesses.clone()));
-        let Some(goal) = self.link(goal, path, &requires, &witnesses, passing)? else { return Ok(None) };
+        let Some(goal) = self.link(goal, path, &requires, &witnesses, passing)? else {
+            return Ok(None);
+        };
         self.use_lemma(goal, path, id, &witnesses)
     }
 
@@ -265,13 +356,19 @@ impl Engine<'_, '_> {
     pub(super) fn finish_lemma(&mut self, goal: Goal, path: &mut Path) -> Next {
         let depth = self.inferences.len() - 1;
         let mut roots = Vec::new();
-        for (side, point) in sides(&self.inferences[depth].points) {
+        for (side, point) in sides(&self.inferences[depth].points.clone()) {
             let Control::Value(value) = goal.threads[side as usize].control else {
                 return self.give_up(goal, "one side diverges where the other returns");
             };
-            roots.push(Typed { side, ty: self.script.session.arrow(self.function_type(side, point.body)?)?.2, value });
+            roots.push(Typed {
+                side,
+                ty: self.script.session.arrow(self.function_type(side, point.body)?)?.2,
+                value,
+            });
         }
-        for (cell, content) in self.inferences[depth].cells.clone().into_iter().zip(self.lemma_contents(&goal, depth)?) {
+        for (cell, content) in
+            self.inferences[depth].cells.clone().into_iter().zip(self.lemma_contents(&goal, depth)?)
+        {
             roots.push(self.content(cell, content)?);
         }
         let goal = self.tell_apart(goal, path)?;
@@ -282,12 +379,17 @@ impl Engine<'_, '_> {
             None => self.outcome(depth, &roots)?,
         };
         let inference = &mut self.inferences[depth];
-        if ensures.absorb(&mut self.script, self.subject, &goal, &found, &inference.params)? || inference.ensures.is_none() {
+        if ensures.absorb(&mut self.script, self.subject, &goal, &found, &inference.params)?
+            || inference.ensures.is_none()
+        {
             inference.ensures = Some(ensures);
             return Err(Fail::Retry(Guess::Lemma(depth)));
         }
-        let (witnesses, passing) = (ensures.witnesses(&mut self.script.session, &found)?, inference.passing);
-        let Some(goal) = self.link(goal, path, &ensures, &witnesses, passing)? else { return Ok(None) };
+        let (witnesses, passing) =
+            (ensures.witnesses(&mut self.script.session, &found)?, inference.passing);
+        let Some(goal) = self.link(goal, path, &ensures, &witnesses, passing)? else {
+            return Ok(None);
+        };
         self.check_guarantees(&goal)?;
         let goals = self.script.apply(goal, Step::Return(ids(&witnesses), None))?;
         self.prove_functions(goals, path).map(|()| None)
@@ -297,7 +399,11 @@ impl Engine<'_, '_> {
     fn outcome(&mut self, depth: usize, roots: &[Typed]) -> Search<Abstraction> {
         let (session, requires) = (&mut self.script.session, &self.inferences[depth].requires);
         let template = requires.template(session)?;
-        let mut setting = Setting { offset: template.params.len() as u32, callees: 0, ..requires.setting().clone() };
+        let mut setting = Setting {
+            offset: template.params.len() as u32,
+            callees: 0,
+            ..requires.setting().clone()
+        };
         let mut numbers = Vec::new();
         for (value, leaf) in requires.free(&mut session.values, &template)? {
             match leaf.kind {
@@ -306,7 +412,9 @@ impl Engine<'_, '_> {
             }
         }
         // Of the outside numbers, only those that the calls still mention can matter.
-        setting.numbers.retain(|&number| template.values.iter().any(|&value| mentions(&session.values, value, number)));
+        setting.numbers.retain(|&number| {
+            template.values.iter().any(|&value| mentions(&session.values, value, number))
+        });
         setting.numbers.extend(numbers);
         for &guard in &requires.guards {
             setting.guards.push(session.values.instantiate(guard, &template.params)?);
@@ -315,7 +423,9 @@ impl Engine<'_, '_> {
     }
 
     pub(super) fn note_lemma_condition(&mut self, goal: &Goal, condition: Value) -> Search {
-        let (Exit::Lemma(hypothesis, params), Some(depth)) = (&goal.exit, self.inferences.len().checked_sub(1)) else {
+        let (Exit::Lemma(hypothesis, params), Some(depth)) =
+            (&goal.exit, self.inferences.len().checked_sub(1))
+        else {
             return Ok(());
         };
         if let Some(guard) = self.generalise(condition, params, hypothesis.unknowns)? {

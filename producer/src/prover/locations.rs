@@ -7,7 +7,9 @@ use super::plan::Precision;
 use super::script::{Fail, Guess, Search, follows, only};
 use super::shape::{Kind, Typed, field_vars, fields};
 use foldhash::{HashMap, HashSet};
-use skolem_spec::{Assertion, Expr, Location, LocationId, Resource, Side, Step, Type, TypeId, VarId};
+use skolem_spec::{
+    Assertion, Expr, Location, LocationId, Resource, Side, Step, Type, TypeId, VarId,
+};
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::locations::Entry;
@@ -54,18 +56,31 @@ pub(super) fn ids(values: &[Value]) -> Vec<skolem_spec::ExprId> {
 
 /// The contents of cells, if the goal owns them all.
 pub(super) fn contents(goal: &Goal, cells: &[Address]) -> Option<Vec<Value>> {
-    cells.iter().map(|cell| Some(goal.heaps[cell.side as usize].get(&cell.value)?.content)).collect()
+    cells
+        .iter()
+        .map(|cell| Some(goal.heaps[cell.side as usize].get(&cell.value)?.content))
+        .collect()
 }
 
 /// That cells hold these contents, and the rest of a template.
-pub(super) fn assertion(cells: &[Address], contents: &[Value], fact: Value, related: &[Resource]) -> Assertion {
-    let cells = cells.iter().zip(contents).map(|(cell, content)| Resource::Cell(cell.side, cell.ty, cell.value.id(), content.id()));
+pub(super) fn assertion(
+    cells: &[Address],
+    contents: &[Value],
+    fact: Value,
+    related: &[Resource],
+) -> Assertion {
+    let cells = cells
+        .iter()
+        .zip(contents)
+        .map(|(cell, content)| Resource::Cell(cell.side, cell.ty, cell.value.id(), content.id()));
     Assertion { fact: fact.id(), resources: cells.chain(related.iter().cloned()).collect() }
 }
 
 impl Engine<'_, '_> {
     pub(super) fn owner(&self, side: Side, address: Value) -> Option<usize> {
-        self.sites.iter().position(|site| site.cells.iter().any(|cell| cell.side == side && cell.value == address))
+        self.sites.iter().position(|site| {
+            site.cells.iter().any(|cell| cell.side == side && cell.value == address)
+        })
     }
 
     /// What a name or cell holds.
@@ -86,12 +101,18 @@ impl Engine<'_, '_> {
             let session = &mut self.script.session;
             if !seen.insert((side, value)) {
                 continue;
-            } else if matches!(session.types.get(ty)?, Type::Int | Type::Bool) && session.values.as_constructor(value).is_none() {
+            } else if matches!(session.types.get(ty)?, Type::Int | Type::Bool)
+                && session.values.as_constructor(value).is_none()
+            {
                 let terms = session.values.polynomial(value)?.terms.into_iter().map(|term| term.1);
-                reach.numbers.extend(terms.filter(|term| !reach.numbers.contains(term)).collect::<Vec<_>>());
+                reach
+                    .numbers
+                    .extend(terms.filter(|term| !reach.numbers.contains(term)).collect::<Vec<_>>());
             } else if let Some((head, fields)) = fields(session, self.subject, typed)? {
                 let named = field_vars(&session.code[side as usize], head).into_iter().zip(&fields);
-                reach.captured.extend(named.filter_map(|(var, field)| Some((side, var, field.as_ref()?.value))));
+                reach.captured.extend(
+                    named.filter_map(|(var, field)| Some((side, var, field.as_ref()?.value))),
+                );
                 todo.extend(fields.into_iter().rev().flatten());
             } else if let Some(cell) = goal.heaps[side as usize].get(&value) {
                 let address = Address { side, ty: cell.ty, value };
@@ -113,7 +134,13 @@ impl Engine<'_, '_> {
     }
 
     /// A side needs a cell that the goal does not own.
-    pub(super) fn find_cell(&mut self, goal: Goal, path: &mut Path, side: Side, address: Value) -> Next {
+    pub(super) fn find_cell(
+        &mut self,
+        goal: Goal,
+        path: &mut Path,
+        side: Side,
+        address: Value,
+    ) -> Next {
         let shared = goal.related.iter().any(|pair| pair.values[side as usize] == address);
         match self.owner(side, address) {
             Some(site) if goal.power == Power::Passing => self.open(goal, path, site).map(Some),
@@ -132,7 +159,11 @@ impl Engine<'_, '_> {
         }
         let mut roots = sheltered.to_vec();
         for pair in goal.unproved.iter().map(|&position| goal.related[position]) {
-            roots.extend(Side::BOTH.map(|side| Typed { side, ty: pair.ty, value: pair.values[side as usize] }));
+            roots.extend(Side::BOTH.map(|side| Typed {
+                side,
+                ty: pair.ty,
+                value: pair.values[side as usize],
+            }));
         }
         if roots.is_empty() || self.reach(&goal, &roots)?.owned.is_empty() {
             return Ok(Some(goal));
@@ -159,7 +190,10 @@ impl Engine<'_, '_> {
 
     fn site(&mut self, goal: &Goal, reach: &Reach) -> Search<Site> {
         let cells = reach.owned.clone();
-        let roots = cells.iter().map(|&cell| self.content(cell, goal.heaps[cell.side as usize][&cell.value].content)).collect::<Search<Vec<_>>>()?;
+        let roots = cells
+            .iter()
+            .map(|&cell| self.content(cell, goal.heaps[cell.side as usize][&cell.value].content))
+            .collect::<Search<Vec<_>>>()?;
         let setting = Setting {
             precision: self.plan.precision,
             unknowns: goal.facts.unknowns,
@@ -170,7 +204,14 @@ impl Engine<'_, '_> {
             callees: 0,
         };
         let state = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
-        Ok(Site { cells, state, motion: Motion::default(), doom: Value::FALSE, initial: Vec::new(), leak: None })
+        Ok(Site {
+            cells,
+            state,
+            motion: Motion::default(),
+            doom: Value::FALSE,
+            initial: Vec::new(),
+            leak: None,
+        })
     }
 
     /// Creates the newest site's location and proves the goal, as often as the guess changes.
@@ -180,7 +221,9 @@ impl Engine<'_, '_> {
         loop {
             let mut path = path.clone();
             let outcome = (|| {
-                if std::mem::replace(&mut generation, self.sites[site].state.generation) != self.sites[site].state.generation {
+                if std::mem::replace(&mut generation, self.sites[site].state.generation)
+                    != self.sites[site].state.generation
+                {
                     let mut state = self.sites[site].state.clone();
                     self.suggest(&mut state, reach, 0)?;
                     (self.sites[site].state, self.sites[site].doom) = (state, Value::FALSE);
@@ -190,15 +233,26 @@ impl Engine<'_, '_> {
                 self.prove(goal, path)
             })();
             match outcome {
-                Err(Fail::Retry(Guess::Location(changed))) if changed == site && self.sites[site].leak.is_none() => self.script.roll_back(mark),
+                Err(Fail::Retry(Guess::Location(changed)))
+                    if changed == site && self.sites[site].leak.is_none() =>
+                {
+                    self.script.roll_back(mark)
+                }
                 other => return other,
             }
         }
     }
 
-    fn create(&mut self, goal: Goal, path: &mut Path, site: usize, found: &[Value]) -> Search<Goal> {
+    fn create(
+        &mut self,
+        goal: Goal,
+        path: &mut Path,
+        site: usize,
+        found: &[Value],
+    ) -> Search<Goal> {
         let (goal, witnesses) = self.witness(goal, path, site, found)?;
-        let (session, Site { cells, state, motion, doom, initial, .. }) = (&mut self.script.session, &mut self.sites[site]);
+        let (session, Site { cells, state, motion, doom, initial, .. }) =
+            (&mut self.script.session, &mut self.sites[site]);
         let template = state.template(session)?;
         motion.update(&mut session.values, state, &template)?;
         let location = Location {
@@ -212,12 +266,23 @@ impl Engine<'_, '_> {
     }
 
     /// The witnesses of a site's state, with those related that the guess says are.
-    fn witness(&mut self, mut goal: Goal, path: &mut Path, site: usize, found: &[Value]) -> Search<(Goal, Vec<Value>)> {
+    fn witness(
+        &mut self,
+        mut goal: Goal,
+        path: &mut Path,
+        site: usize,
+        found: &[Value],
+    ) -> Search<(Goal, Vec<Value>)> {
         let witnesses = self.sites[site].state.witnesses(&mut self.script.session, found)?;
         for link in self.sites[site].state.links.clone() {
-            let (ty, pair, before) = (self.sites[site].state.leaves[link[0]].ty, link.map(|leaf| witnesses[leaf]), goal.related.len());
+            let (ty, pair, before) = (
+                self.sites[site].state.leaves[link[0]].ty,
+                link.map(|leaf| witnesses[leaf]),
+                goal.related.len(),
+            );
             goal = self.relate(goal, path, ty, pair.map(Some))?.0;
-            path.guesses.extend((before..goal.related.len()).map(|position| (position, site, link)));
+            path.guesses
+                .extend((before..goal.related.len()).map(|position| (position, site, link)));
             let related = self.script.session.relation(&goal, ty, pair)?;
             if !follows(self.values(), &goal.facts, related)? {
                 self.sites[site].state.drop_link(link);
@@ -229,7 +294,8 @@ impl Engine<'_, '_> {
 
     fn close(&mut self, goal: Goal, path: &mut Path, site: usize) -> Search<Goal> {
         let retry = Err(Fail::Retry(Guess::Location(site)));
-        let found = contents(&goal, &self.sites[site].cells).ok_or_else(|| Fail::stuck("a cell of an invariant is given away"))?;
+        let found = contents(&goal, &self.sites[site].cells)
+            .ok_or_else(|| Fail::stuck("a cell of an invariant is given away"))?;
         if self.sites[site].state.absorb(&mut self.script, self.subject, &goal, &found, &[])? {
             return retry;
         }
@@ -238,11 +304,19 @@ impl Engine<'_, '_> {
             return retry;
         }
         let Site { motion, doom, .. } = &mut self.sites[site];
-        if motion.always.absorb(&mut self.script.session.values, &goal.facts, &goal.locations[site].state, &witnesses)? {
+        if motion.always.absorb(
+            &mut self.script.session.values,
+            &goal.facts,
+            &goal.locations[site].state,
+            &witnesses,
+        )? {
             *doom = Value::FALSE;
             return retry;
         }
-        only(self.script.apply_checked(goal, Step::Close(LocationId(site as u32), ids(&witnesses)))?)
+        only(
+            self.script
+                .apply_checked(goal, Step::Close(LocationId(site as u32), ids(&witnesses)))?,
+        )
     }
 
     /// A constant that is stored in a cell may be a state of a protocol.
@@ -267,7 +341,12 @@ impl Engine<'_, '_> {
     pub(super) fn check_guarantees(&mut self, goal: &Goal) -> Search {
         for (site, instance) in goal.locations.iter().enumerate() {
             if let Entry::Opened(entry) = &instance.entry
-                && self.sites[site].motion.guarantee.absorb(&mut self.script.session.values, &goal.facts, entry, &instance.state)?
+                && self.sites[site].motion.guarantee.absorb(
+                    &mut self.script.session.values,
+                    &goal.facts,
+                    entry,
+                    &instance.state,
+                )?
             {
                 return Err(Fail::Retry(Guess::Location(site)));
             }
@@ -279,9 +358,12 @@ impl Engine<'_, '_> {
     /// did not hold at first.
     pub(super) fn find_doom(&mut self, goal: &Goal) -> Search<Option<LocationId>> {
         let values = &mut self.script.session.values;
-        for (number, (site, instance)) in self.sites.iter_mut().zip(&goal.locations).enumerate().rev() {
+        for (number, (site, instance)) in
+            self.sites.iter_mut().zip(&goal.locations).enumerate().rev()
+        {
             let holds = |values: &mut _, condition, state: &[Value]| {
-                let condition = skolem_verify::kernel::values::Values::instantiate(values, condition, state)?;
+                let condition =
+                    skolem_verify::kernel::values::Values::instantiate(values, condition, state)?;
                 follows(values, &goal.facts, condition)
             };
             if site.doom != Value::FALSE && holds(values, site.doom, &instance.state)? {
@@ -289,7 +371,10 @@ impl Engine<'_, '_> {
             }
             let mut conditions = Vec::new();
             for &(condition, stays) in &site.motion.stable {
-                if site.motion.always.alive.contains(&stays) && holds(values, condition, &instance.state)? && !holds(values, condition, &site.initial)? {
+                if site.motion.always.alive.contains(&stays)
+                    && holds(values, condition, &instance.state)?
+                    && !holds(values, condition, &site.initial)?
+                {
                     conditions.push(condition);
                 }
             }
@@ -304,7 +389,12 @@ impl Engine<'_, '_> {
 
     /// A formula about a state of unknowns, as one about parameters, if it mentions nothing else
     /// that is younger than the guess.
-    pub(super) fn generalise(&mut self, formula: Value, state: &[Value], unknowns: u32) -> Search<Option<Value>> {
+    pub(super) fn generalise(
+        &mut self,
+        formula: Value,
+        state: &[Value],
+        unknowns: u32,
+    ) -> Search<Option<Value>> {
         let (values, mut params) = (self.values(), HashMap::default());
         for (number, &value) in state.iter().enumerate() {
             if matches!(values.node(value), Expr::Unknown(young) if *young >= unknowns) {
@@ -317,17 +407,28 @@ impl Engine<'_, '_> {
 
     /// A branch on a location's state, or on a lemma's arguments, is a case worth distinguishing.
     pub(super) fn note_condition(&mut self, goal: &Goal, condition: Value) -> Search {
-        if self.inferences.is_empty() && (self.sites.is_empty() || self.plan.precision < Precision::Guarded) {
+        if self.inferences.is_empty()
+            && (self.sites.is_empty() || self.plan.precision < Precision::Guarded)
+        {
             return Ok(());
         }
         let mut atoms = Vec::new();
         super::abstraction::atoms(self.values(), condition, &mut atoms)?;
         for atom in atoms {
             self.note_lemma_condition(goal, atom)?;
-            for (site, instance) in goal.locations.iter().enumerate().filter(|(_, instance)| instance.entry != Entry::Untouched) {
+            for (site, instance) in goal
+                .locations
+                .iter()
+                .enumerate()
+                .filter(|(_, instance)| instance.entry != Entry::Untouched)
+            {
                 if let Some(guard) = self.generalise(atom, &instance.state, instance.unknowns)?
                     && (self.values().scope(guard).params > 0 || instance.entry != Entry::Created)
-                    && self.sites[site].state.add_guard(&mut self.script.session, self.subject, guard)?
+                    && self.sites[site].state.add_guard(
+                        &mut self.script.session,
+                        self.subject,
+                        guard,
+                    )?
                 {
                     return Err(Fail::Retry(Guess::Location(site)));
                 }

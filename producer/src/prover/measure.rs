@@ -17,8 +17,13 @@ pub(super) struct Descent {
 
 /// A distance to each condition's boundary, each number and each size; and then the conditions
 /// themselves, for calls that only move from one case to another.
-fn candidates(values: &mut Values, descent: &Descent, free: &[(Value, Leaf)]) -> Search<Vec<Value>> {
-    let mut distances: Vec<_> = descent.conditions.iter().flat_map(|&condition| children(values.node(condition))).collect();
+fn candidates(
+    values: &mut Values,
+    descent: &Descent,
+    free: &[(Value, Leaf)],
+) -> Search<Vec<Value>> {
+    let mut distances: Vec<_> =
+        descent.conditions.iter().flat_map(|&condition| children(values.node(condition))).collect();
     let mut candidates = Vec::new();
     for &(leaf, about) in free {
         match about.kind {
@@ -42,7 +47,12 @@ fn candidates(values: &mut Values, descent: &Descent, free: &[(Value, Leaf)]) ->
     Ok(candidates)
 }
 
-pub(super) fn find(script: &mut Script, descent: &Descent, params: &[Value], free: &[(Value, Leaf)]) -> Search<Option<Vec<Value>>> {
+pub(super) fn find(
+    script: &mut Script,
+    descent: &Descent,
+    params: &[Value],
+    free: &[(Value, Leaf)],
+) -> Search<Option<Vec<Value>>> {
     let candidates = candidates(&mut script.session.values, descent, free)?;
     let (mut measure, mut calls) = (Vec::new(), descent.calls.iter().collect::<Vec<_>>());
     'component: while !calls.is_empty() {
@@ -51,7 +61,10 @@ pub(super) fn find(script: &mut Script, descent: &Descent, params: &[Value], fre
             let values = &mut script.session.values;
             let mut rest = Vec::new();
             for &call in &calls {
-                let (before, now) = (values.instantiate(candidate, params)?, values.instantiate(candidate, &call.1)?);
+                let (before, now) = (
+                    values.instantiate(candidate, params)?,
+                    values.instantiate(candidate, &call.1)?,
+                );
                 let (drops, bounded) = (values.less(now, before)?, values.at_most(now, before)?);
                 if !follows(values, &call.0, bounded)? {
                     continue 'candidate;

@@ -63,9 +63,15 @@ pub(crate) struct Stuck {
 
 /// Searches until it finds a proof, runs out of ideas, has done about `work` units of the kernel's
 /// meter, or the deadline passes.
-pub(crate) fn simulate(types: &mut Types, problem: Problem, work: u64, deadline: &Deadline) -> Result<Simulation, Stuck> {
+pub(crate) fn simulate(
+    types: &mut Types,
+    problem: Problem,
+    work: u64,
+    deadline: &Deadline,
+) -> Result<Simulation, Stuck> {
     let failed = |reason: String| Stuck { reason, place: None, advice: None };
-    let subject = Subject::new(types, problem).map_err(|rejection| failed(rejection.to_string()))?;
+    let subject =
+        Subject::new(types, problem).map_err(|rejection| failed(rejection.to_string()))?;
     let (mut plans, mut findings) = (Plan::all(), Findings::default());
     let (mut budget, mut remaining) = (FIRST_BUDGET, work);
     let mut open: Option<(Precision, Stuck)> = None;
@@ -77,13 +83,30 @@ pub(crate) fn simulate(types: &mut Types, problem: Problem, work: u64, deadline:
                 unfinished.push(plan);
                 continue;
             }
-            let (outcome, spent) = metered(budget.min(remaining), || attempt(types, problem, &subject, plan, &mut findings, deadline));
-            if std::env::var_os("SKOLEM_TRACE").is_some() { eprintln!("{plan:?} spent {spent} {:?} {:?}", outcome.as_ref().err(), findings.recursive); }
+            let (outcome, spent) = metered(budget.min(remaining), || {
+                attempt(types, problem, &subject, plan, &mut findings, deadline)
+            });
+            if std::env::var_os("SKOLEM_TRACE").is_some() {
+                eprintln!(
+                    "{plan:?} spent {spent} {:?} {:?}",
+                    outcome.as_ref().err(),
+                    findings.recursive
+                );
+            }
             remaining -= spent;
             match outcome {
-                Ok(proof) => return least(types, problem, &subject, proof).map_err(|rejection| failed(format!("internal error: {rejection}"))),
+                Ok(proof) => {
+                    return least(types, problem, &subject, proof)
+                        .map_err(|rejection| failed(format!("internal error: {rejection}")));
+                }
                 // Of the ways to fail, the plainest that had the full invariants says most.
-                Err(Fail::Stuck(stuck)) if open.as_ref().is_none_or(|(best, _)| *best < plan.precision.min(Precision::Guarded)) => open = Some((plan.precision, *stuck)),
+                Err(Fail::Stuck(stuck))
+                    if open
+                        .as_ref()
+                        .is_none_or(|(best, _)| *best < plan.precision.min(Precision::Guarded)) =>
+                {
+                    open = Some((plan.precision, *stuck))
+                }
                 Err(Fail::Stuck(_)) => {}
                 Err(_) => {
                     ran_out = true;
@@ -93,17 +116,26 @@ pub(crate) fn simulate(types: &mut Types, problem: Problem, work: u64, deadline:
         }
         (plans, budget) = (unfinished, budget * 4);
         if !ran_out || budget > LAST_BUDGET {
-            return Err(open.map_or_else(|| failed("the search ran out of time".into()), |(_, stuck)| stuck));
+            return Err(open
+                .map_or_else(|| failed("the search ran out of time".into()), |(_, stuck)| stuck));
         }
     }
 }
 
-fn attempt(types: &mut Types, problem: Problem, subject: &Subject, plan: Plan, findings: &mut Findings, deadline: &Deadline) -> Search<Simulation> {
+fn attempt(
+    types: &mut Types,
+    problem: Problem,
+    subject: &Subject,
+    plan: Plan,
+    findings: &mut Findings,
+    deadline: &Deadline,
+) -> Search<Simulation> {
     let mut stand_ins = BTreeSet::new();
     loop {
         let mut session = Session::new(types, subject.programs.each_ref())?;
         let goal = session.start(problem.purpose, stand_ins)?;
-        let mut engine = Engine::new(Script::new(session, deadline), problem, subject, plan, findings);
+        let mut engine =
+            Engine::new(Script::new(session, deadline), problem, subject, plan, findings);
         match engine.start(goal) {
             Ok(()) => return engine.script.finish(),
             Err(Fail::Replan) => stand_ins = engine.script.session.stand_ins,
@@ -113,7 +145,12 @@ fn attempt(types: &mut Types, problem: Problem, subject: &Subject, plan: Plan, f
 }
 
 /// Names the least instantiation. Steps that were rolled back may have asked for a larger one.
-fn least(types: &mut Types, problem: Problem, subject: &Subject, mut proof: Simulation) -> skolem_verify::kernel::Result<Simulation> {
+fn least(
+    types: &mut Types,
+    problem: Problem,
+    subject: &Subject,
+    mut proof: Simulation,
+) -> skolem_verify::kernel::Result<Simulation> {
     if proof.instantiation > Instantiation::SetsOfLocations {
         proof.instantiation = replay(types, subject.programs.each_ref(), problem.purpose, &proof)?;
     }

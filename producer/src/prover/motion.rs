@@ -28,7 +28,13 @@ pub(super) struct Motion {
 
 impl Relation {
     /// Weakens the relation until it holds of two states. Tells whether it changed.
-    pub(super) fn absorb(&mut self, values: &mut Values, facts: &Facts, old: &[Value], new: &[Value]) -> Search<bool> {
+    pub(super) fn absorb(
+        &mut self,
+        values: &mut Values,
+        facts: &Facts,
+        old: &[Value],
+        new: &[Value],
+    ) -> Search<bool> {
         let before = self.alive.clone();
         let changed = weed(values, facts, &mut self.alive, &[old, new].concat())?;
         self.failed.extend(before.into_iter().filter(|candidate| !self.alive.contains(candidate)));
@@ -42,7 +48,12 @@ impl Relation {
 
 impl Motion {
     /// Brings the candidates up to date with the location's state.
-    pub(super) fn update(&mut self, values: &mut Values, state: &Abstraction, template: &Template) -> Search {
+    pub(super) fn update(
+        &mut self,
+        values: &mut Values,
+        state: &Abstraction,
+        template: &Template,
+    ) -> Search {
         if std::mem::replace(&mut self.generation, state.generation) != state.generation {
             (self.always.failed, self.guarantee.failed) = (Vec::new(), Vec::new());
         }
@@ -50,13 +61,19 @@ impl Motion {
             return Ok(());
         }
         let count = state.leaves.len();
-        let next = (count..2 * count).map(|number| param(values, number)).collect::<Search<Vec<_>>>()?;
+        let next =
+            (count..2 * count).map(|number| param(values, number)).collect::<Search<Vec<_>>>()?;
         let free = state.free(values, template)?;
-        let numbers: Vec<_> = free.iter().filter(|leaf| leaf.1.kind == Kind::Number).map(|leaf| leaf.0).collect();
-        let mut forms: Vec<_> = free.iter().map(|(leaf, about)| (*leaf, about.kind == Kind::Number)).collect();
+        let numbers: Vec<_> =
+            free.iter().filter(|leaf| leaf.1.kind == Kind::Number).map(|leaf| leaf.0).collect();
+        let mut forms: Vec<_> =
+            free.iter().map(|(leaf, about)| (*leaf, about.kind == Kind::Number)).collect();
         for (place, &a) in numbers.iter().enumerate().filter(|_| numbers.len() <= PAIRED) {
             for &b in &numbers[..place] {
-                forms.extend([(values.linear(0, &[(1, a), (-1, b)])?, false), (values.linear(0, &[(1, a), (1, b)])?, false)]);
+                forms.extend([
+                    (values.linear(0, &[(1, a), (-1, b)])?, false),
+                    (values.linear(0, &[(1, a), (1, b)])?, false),
+                ]);
             }
         }
         let mut moves = Vec::new();
@@ -71,7 +88,9 @@ impl Motion {
         self.stable.clear();
         for &guard in &state.guards {
             let guard = values.instantiate(guard, &template.params)?;
-            for condition in [guard, values.not(guard)?].into_iter().filter(|&condition| condition > Value::TRUE) {
+            for condition in
+                [guard, values.not(guard)?].into_iter().filter(|&condition| condition > Value::TRUE)
+            {
                 let later = values.instantiate(condition, &next)?;
                 self.stable.push((condition, values.implies(condition, later)?));
                 for &moved in [Value::TRUE].iter().chain(&moves) {
@@ -82,9 +101,13 @@ impl Motion {
         }
         let mut seen = foldhash::HashSet::from_iter([Value::TRUE]);
         candidates.retain(|&candidate| seen.insert(candidate));
-        let (always, rest): (Vec<_>, Vec<_>) = candidates.into_iter().partition(|candidate| !self.always.failed.contains(candidate));
+        let (always, rest): (Vec<_>, Vec<_>) =
+            candidates.into_iter().partition(|candidate| !self.always.failed.contains(candidate));
         self.always.alive = always;
-        self.guarantee.alive = rest.into_iter().filter(|candidate| !self.guarantee.failed.contains(candidate)).collect();
+        self.guarantee.alive = rest
+            .into_iter()
+            .filter(|candidate| !self.guarantee.failed.contains(candidate))
+            .collect();
         Ok(())
     }
 }

@@ -23,7 +23,9 @@ pub(super) fn calls(goal: &Goal) -> [Option<(Value, Value)>; 2] {
 /// The related pair that the sides are about to call, as far as they still run.
 pub(super) fn called_pair(goal: &Goal) -> Option<Pair> {
     let calls = calls(goal);
-    let fits = |pair: &&Pair| calls.iter().zip(pair.values).all(|(call, value)| call.is_none_or(|call| call.0 == value));
+    let fits = |pair: &&Pair| {
+        calls.iter().zip(pair.values).all(|(call, value)| call.is_none_or(|call| call.0 == value))
+    };
     goal.related.iter().find(fits).copied()
 }
 
@@ -39,7 +41,9 @@ impl Engine<'_, '_> {
         if effect.iter().any(|action| matches!(action, Action::Any | Action::Write(_))) {
             return Ok(false);
         }
-        if let (Halt::Unknown, Some(_), [Some((_, x)), Some((_, y))]) = (left, called_pair(goal), calls(goal)) {
+        if let (Halt::Unknown, Some(_), [Some((_, x)), Some((_, y))]) =
+            (left, called_pair(goal), calls(goal))
+        {
             let same = session.values.equal(x, y)?;
             if follows(&mut session.values, &goal.facts, same)? {
                 return Ok(false);
@@ -47,7 +51,10 @@ impl Engine<'_, '_> {
         }
         let mut trial = goal.fork()?;
         Ok(match session.skolem(&mut trial)? {
-            Some(skolem) => !allows(&effect, Action::Diverge) || follows(&mut session.values, &trial.facts, skolem.returns)?,
+            Some(skolem) => {
+                !allows(&effect, Action::Diverge)
+                    || follows(&mut session.values, &trial.facts, skolem.returns)?
+            }
             None => false,
         })
     }
@@ -72,7 +79,8 @@ impl Engine<'_, '_> {
         let (goal, arguments) = self.relate(goal, path, from, arguments)?;
         let Some(goal) = self.settle(goal, path, &[])? else { return Ok(None) };
         self.note_callback(&goal, path);
-        let stand_in = absent.map(|side| (pair.values[side as usize].id(), arguments[side as usize].id()));
+        let stand_in =
+            absent.map(|side| (pair.values[side as usize].id(), arguments[side as usize].id()));
         let mut goals = self.script.apply(goal, Step::Call(pair.ty, stand_in))?;
         let rest = goals.pop();
         self.prove_functions(goals, path)?;
@@ -130,7 +138,11 @@ impl Engine<'_, '_> {
                 return Err(Fail::stuck("the programs hand out ever more functions"));
             }
             let guess = outer.guesses.iter().find(|guess| guess.0 == goal.older);
-            let mut path = Path { functions: outer.functions + 1, unsquared: goal.facts.unknowns, ..Path::default() };
+            let mut path = Path {
+                functions: outer.functions + 1,
+                unsquared: goal.facts.unknowns,
+                ..Path::default()
+            };
             self.resume(&mut path);
             match (self.prove(goal, path), guess) {
                 (Err(Fail::Stuck(_)), Some(&(_, site, link))) => {

@@ -69,11 +69,23 @@ impl Plan {
             (Affine, &[Unrolled, peeled(1, 0), peeled(0, 1)]),
             (Quadratic, &[LOCKSTEP, Apart, Callbacks]),
             (Guarded, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1), Unrolled]),
-            (Affine, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4), strides(3, 2), strides(2, 3)]),
+            (
+                Affine,
+                &[
+                    strides(3, 1),
+                    strides(1, 3),
+                    strides(4, 1),
+                    strides(1, 4),
+                    strides(3, 2),
+                    strides(2, 3),
+                ],
+            ),
             (Guarded, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)]),
             (Quadratic, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1)]),
         ];
-        let plans = rounds.into_iter().map(|(precision, alignments)| alignments.iter().map(move |&alignment| Self { precision, alignment }));
+        let plans = rounds.into_iter().map(|(precision, alignments)| {
+            alignments.iter().map(move |&alignment| Self { precision, alignment })
+        });
         plans.flatten().collect()
     }
 

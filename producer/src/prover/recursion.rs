@@ -15,7 +15,8 @@ const CATCH_UP: u32 = 3;
 
 impl Engine<'_, '_> {
     pub(super) fn is_recursive(&self, side: Side, body: BlockId) -> bool {
-        self.plan.alignment != Alignment::Unrolled && self.findings.recursive.contains(&(side, body))
+        self.plan.alignment != Alignment::Unrolled
+            && self.findings.recursive.contains(&(side, body))
     }
 
     /// A function has recursed too deeply. It needs a lemma, as may one that runs beside it.
@@ -31,13 +32,16 @@ impl Engine<'_, '_> {
 
     /// At least one side stands at a recursive call.
     pub(super) fn recurse(&mut self, mut goal: Goal, path: &mut Path, halts: [Halt; 2]) -> Next {
-        let points = halts.map(|halt| if let Halt::Recursive(body) = halt { Some(Point::entry(body)) } else { None });
+        let points = halts.map(|halt| {
+            if let Halt::Recursive(body) = halt { Some(Point::entry(body)) } else { None }
+        });
         let alone = |side: Side| {
             let mut alone = [None, None];
             alone[side as usize].clone_from(&points[side as usize]);
             alone
         };
-        let sides: Vec<_> = Side::BOTH.into_iter().filter(|&side| points[side as usize].is_some()).collect();
+        let sides: Vec<_> =
+            Side::BOTH.into_iter().filter(|&side| points[side as usize].is_some()).collect();
         for points in [points.clone()].into_iter().chain(sides.iter().map(|&side| alone(side))) {
             if let Some(inference) = self.hypothesis(&points) {
                 return self.use_hypothesis(goal, path, inference);
@@ -49,12 +53,18 @@ impl Engine<'_, '_> {
             }
         }
         // A side that is back at the head of an enclosing round waits there for the other.
-        let waits = |side: Side| self.inferences.iter().any(|inference| inference.is_paired() && inference.points[side as usize] == points[side as usize]);
+        let waits = |side: Side| {
+            self.inferences.iter().any(|inference| {
+                inference.is_paired() && inference.points[side as usize] == points[side as usize]
+            })
+        };
         let side = sides.iter().copied().find(|&side| !waits(side)).unwrap_or(sides[0]);
         if sides.len() == 2 && !sides.iter().any(|&side| waits(side)) {
             self.findings.paired = true;
             match self.plan.alignment {
-                Alignment::Calls { peel, .. } if peel != [0, 0] && !std::mem::replace(&mut path.peeled, true) => {
+                Alignment::Calls { peel, .. }
+                    if peel != [0, 0] && !std::mem::replace(&mut path.peeled, true) =>
+                {
                     path.through = peel;
                     return Ok(Some(goal));
                 }
@@ -62,7 +72,9 @@ impl Engine<'_, '_> {
                 _ => return self.infer_lemma(goal, path, points),
             }
         }
-        let behind = waits(side) || self.inferences.iter().any(|inference| inference.is_paired()) || halts[side.other() as usize] == Halt::Unknown;
+        let behind = waits(side)
+            || self.inferences.iter().any(|inference| inference.is_paired())
+            || halts[side.other() as usize] == Halt::Unknown;
         if behind && path.caught_up[side as usize] < CATCH_UP {
             path.caught_up[side as usize] += 1;
             path.through[side as usize] = 1;
@@ -74,7 +86,8 @@ impl Engine<'_, '_> {
     /// How many calls it takes for a side's call to return, if it does so soon and on its own.
     fn calls_to_return(&mut self, goal: &Goal, side: Side) -> Search<Option<u32>> {
         // A refutation's run is concrete, and may be long before it gets to its loop.
-        let patience = if matches!(self.problem.purpose, Purpose::Divergence(_)) { 5_000 } else { 100 };
+        let patience =
+            if matches!(self.problem.purpose, Purpose::Divergence(_)) { 5_000 } else { 100 };
         let mut trial = goal.fork()?;
         trial.threads[side as usize].stack.clear();
         let (stop, calls) = self.script.session.run(&mut trial, side, patience)?;
@@ -90,14 +103,21 @@ impl Engine<'_, '_> {
             let (thread, watch) = (&goal.threads[side as usize], &mut path.watches[side as usize]);
             watch.prune(thread);
             let inside = watch.active.iter().rfind(|call| self.is_recursive(side, call.body))?;
-            let frames = thread.stack[inside.frames..].iter().map(|frame| (frame.block, frame.position)).collect();
+            let frames = thread.stack[inside.frames..]
+                .iter()
+                .map(|frame| (frame.block, frame.position))
+                .collect();
             Some(Point { body: inside.body, callback: Some(calls(goal)[side as usize]?.0), frames })
         });
         points.iter().all(Option::is_some).then_some(points)
     }
 
     /// The same, if they have stood there before, which makes a round.
-    pub(super) fn callback_points(&self, goal: &Goal, path: &mut Path) -> Option<[Option<Point>; 2]> {
+    pub(super) fn callback_points(
+        &self,
+        goal: &Goal,
+        path: &mut Path,
+    ) -> Option<[Option<Point>; 2]> {
         let points = self.points_inside(goal, path).filter(|_| goal.has_progressed())?;
         (path.visited.contains(&points) || self.hypothesis(&points).is_some()).then_some(points)
     }
@@ -107,7 +127,12 @@ impl Engine<'_, '_> {
         path.visited.extend(points);
     }
 
-    pub(super) fn line_up(&mut self, goal: Goal, path: &mut Path, points: [Option<Point>; 2]) -> Next {
+    pub(super) fn line_up(
+        &mut self,
+        goal: Goal,
+        path: &mut Path,
+        points: [Option<Point>; 2],
+    ) -> Next {
         match self.hypothesis(&points) {
             Some(inference) => self.use_hypothesis(goal, path, inference),
             None => self.infer_lemma(goal, path, points),
@@ -121,7 +146,9 @@ impl Engine<'_, '_> {
     /// The innermost lemma has met the context, a location or a shared cell.
     pub(super) fn need_passing(&mut self, goal: Goal) -> Next {
         let outcome = self.give_up(goal, "a recursive function that runs on one side only calls an unknown function or uses a shared cell");
-        let Some(inference) = self.inferences.last().filter(|_| matches!(outcome, Err(Fail::Stuck(_)))) else {
+        let Some(inference) =
+            self.inferences.last().filter(|_| matches!(outcome, Err(Fail::Stuck(_))))
+        else {
             return outcome;
         };
         let before = self.findings.passing.len();

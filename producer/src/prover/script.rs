@@ -5,8 +5,8 @@ use crate::deadline::Deadline;
 use crate::solver::{self, Answer, Model, Verdict};
 use skolem_spec::{Side, Simulation, Square, SquareId, Step};
 use skolem_verify::kernel::facts::Facts;
-use skolem_verify::kernel::simulation::{Duty, Session, goal::Goal, machine::Stop};
 use skolem_verify::kernel::meter::spend;
+use skolem_verify::kernel::simulation::{Duty, Session, goal::Goal, machine::Stop};
 use skolem_verify::kernel::squares;
 use skolem_verify::kernel::values::{Value, Values};
 use skolem_verify::{Fault, Rejection};
@@ -72,7 +72,11 @@ pub(crate) fn follows(values: &mut Values, facts: &Facts, formula: Value) -> Sea
 }
 
 /// A model of the facts in which the formula is false.
-pub(crate) fn counterexample(values: &mut Values, facts: &Facts, formula: Value) -> Search<Verdict> {
+pub(crate) fn counterexample(
+    values: &mut Values,
+    facts: &Facts,
+    formula: Value,
+) -> Search<Verdict> {
     if facts.holds(values, formula)? {
         return Ok(Verdict::Unsat);
     }

@@ -91,12 +91,19 @@ fn live_slots(code: &Code, block: BlockId, position: u32) -> BTreeSet<usize> {
     while let Some((block, from)) = todo.pop() {
         let body = &code.blocks[&block];
         let instructions = &body.instructions[from..];
-        for operand in instructions.iter().flat_map(|instruction| &instruction.args).chain([&body.result]) {
+        for operand in
+            instructions.iter().flat_map(|instruction| &instruction.args).chain([&body.result])
+        {
             if let Operand::Slot(slot) = operand {
                 read.insert(*slot);
             }
         }
-        written.extend(instructions.iter().map(|instruction| instruction.target).chain(body.params.iter().copied().filter(|_| from == 0)));
+        written.extend(
+            instructions
+                .iter()
+                .map(|instruction| instruction.target)
+                .chain(body.params.iter().copied().filter(|_| from == 0)),
+        );
         for inner in instructions.iter().flat_map(|instruction| &instruction.blocks) {
             match code.functions.get(inner) {
                 Some(function) => read.extend(function.captures.iter().map(|capture| capture.0)),
@@ -108,20 +115,37 @@ fn live_slots(code: &Code, block: BlockId, position: u32) -> BTreeSet<usize> {
 }
 
 /// The constructor of a value, and its fields. A frame's dead slots are `None`.
-pub(super) fn fields(session: &mut Session, subject: &Subject, whole: Typed) -> Search<Option<(Symbol, Vec<Option<Typed>>)>> {
+pub(super) fn fields(
+    session: &mut Session,
+    subject: &Subject,
+    whole: Typed,
+) -> Search<Option<(Symbol, Vec<Option<Typed>>)>> {
     let Some((head, values)) = session.values.as_constructor(whole.value) else {
         return Ok(None);
     };
     let (side, values) = (whole.side, values.to_vec());
     spend(1 + values.len())?;
     let code = &session.code[side as usize];
-    let live = if let Symbol::Frame(block, position) = head { Some(live_slots(code, block, position)) } else { None };
+    let live = if let Symbol::Frame(block, position) = head {
+        Some(live_slots(code, block, position))
+    } else {
+        None
+    };
     let types = match head {
-        Symbol::Data(tag) => session.types.constructors(whole.ty).ok().and_then(|cases| cases.into_iter().nth(tag as usize)).unwrap_or_default(),
+        Symbol::Data(tag) => session
+            .types
+            .constructors(whole.ty)
+            .ok()
+            .and_then(|cases| cases.into_iter().nth(tag as usize))
+            .unwrap_or_default(),
         _ => field_vars(code, head).into_iter().map(|var| subject.var_type(side, var)).collect(),
     };
     let is_live = |slot| live.as_ref().is_none_or(|live| live.contains(&slot));
-    let fields = types.into_iter().zip(values).enumerate().map(|(slot, (ty, value))| is_live(slot).then_some(Typed { side, ty, value }));
+    let fields = types
+        .into_iter()
+        .zip(values)
+        .enumerate()
+        .map(|(slot, (ty, value))| is_live(slot).then_some(Typed { side, ty, value }));
     Ok(Some((head, fields.collect())))
 }
 
@@ -129,7 +153,8 @@ impl Shaper<'_, '_> {
     /// The shape of one value.
     pub(super) fn of(&mut self, typed: Typed, closures: u32) -> Search<Shape> {
         let Typed { side, ty, value } = typed;
-        let frame = matches!(self.session.values.as_constructor(value), Some((Symbol::Frame(..), _)));
+        let frame =
+            matches!(self.session.values.as_constructor(value), Some((Symbol::Frame(..), _)));
         let fixed = !frame && self.session.values.scope(value).unknowns <= self.unknowns;
         let form = if fixed { Form::Fixed(value) } else { self.loosened(typed, closures)? };
         Ok(Shape { side, ty, form })
@@ -155,7 +180,9 @@ impl Shaper<'_, '_> {
         if grows {
             return Ok(opaque);
         }
-        Ok(self.alternative(typed, closures)?.map_or(opaque, |alternative| Form::Built(vec![alternative])))
+        Ok(self
+            .alternative(typed, closures)?
+            .map_or(opaque, |alternative| Form::Built(vec![alternative])))
     }
 
     fn alternative(&mut self, typed: Typed, closures: u32) -> Search<Option<(Symbol, Vec<Shape>)>> {
@@ -164,7 +191,9 @@ impl Shaper<'_, '_> {
         };
         let closures = closures + u32::from(matches!(head, Symbol::Closure(_)));
         let dead = Shape { side: typed.side, ty: typed.ty, form: Form::Leaf(Kind::Dead) };
-        let fields = fields.into_iter().map(|field| field.map_or(Ok(dead.clone()), |field| self.of(field, closures)));
+        let fields = fields
+            .into_iter()
+            .map(|field| field.map_or(Ok(dead.clone()), |field| self.of(field, closures)));
         Ok(Some((head, fields.collect::<Search<_>>()?)))
     }
 
@@ -178,27 +207,36 @@ impl Shaper<'_, '_> {
             shape.form = self.loosened(Typed { value: fixed, ..typed }, closures)?;
         }
         let Form::Built(alternatives) = &mut shape.form else { return Ok(()) };
-        let built = self.session.values.as_constructor(value).map(|(head, fields)| (head, fields.to_vec()));
+        let built =
+            self.session.values.as_constructor(value).map(|(head, fields)| (head, fields.to_vec()));
         let covered = match built {
             None => false,
-            Some((head, values)) => match alternatives.iter_mut().find(|alternative| alternative.0 == head) {
-                Some((_, fields)) => {
-                    let closures = closures + u32::from(matches!(head, Symbol::Closure(_)));
-                    fields.iter_mut().zip(values).try_for_each(|(field, value)| self.widen(field, value, closures))?;
-                    true
+            Some((head, values)) => {
+                match alternatives.iter_mut().find(|alternative| alternative.0 == head) {
+                    Some((_, fields)) => {
+                        let closures = closures + u32::from(matches!(head, Symbol::Closure(_)));
+                        fields
+                            .iter_mut()
+                            .zip(values)
+                            .try_for_each(|(field, value)| self.widen(field, value, closures))?;
+                        true
+                    }
+                    None => {
+                        alternatives.extend(self.alternative(typed, closures)?);
+                        alternatives.len() <= ALTERNATIVES
+                    }
                 }
-                None => {
-                    alternatives.extend(self.alternative(typed, closures)?);
-                    alternatives.len() <= ALTERNATIVES
-                }
-            },
+            }
         };
         // What is related in one alternative only is more than an assertion can say.
         let conditional = alternatives.len() > 1;
         let mut unrelatable = false;
         for leaf in shape.leaves().into_iter().filter(|leaf| leaf.kind == Kind::Opaque) {
             let cell = matches!(self.session.types.get(leaf.ty)?, Type::Ref(..));
-            unrelatable |= (conditional && !self.session.types.is_plain(leaf.ty)?) || (cell && closures > 0 && matches!(self.session.types.get(shape.ty)?, Type::Arrow(..)));
+            unrelatable |= (conditional && !self.session.types.is_plain(leaf.ty)?)
+                || (cell
+                    && closures > 0
+                    && matches!(self.session.types.get(shape.ty)?, Type::Arrow(..)));
         }
         if !covered || unrelatable {
             shape.form = Form::Leaf(Kind::Opaque);
@@ -214,7 +252,10 @@ impl Shaper<'_, '_> {
             if types.contains(&erased) {
                 shape.form = Form::Leaf(Kind::Opaque);
             } else {
-                alternatives.iter_mut().flat_map(|alternative| &mut alternative.1).try_for_each(|field| self.blur(field, types))?;
+                alternatives
+                    .iter_mut()
+                    .flat_map(|alternative| &mut alternative.1)
+                    .try_for_each(|field| self.blur(field, types))?;
             }
         }
         Ok(())
@@ -229,25 +270,48 @@ impl Shape {
             Form::Leaf(kind) => vec![leaf(*kind)],
             Form::Built(alternatives) => {
                 let tag = (alternatives.len() > 1).then(|| leaf(Kind::Tag(alternatives.len())));
-                tag.into_iter().chain(alternatives.iter().flat_map(|alternative| &alternative.1).flat_map(Self::leaves)).collect()
+                tag.into_iter()
+                    .chain(
+                        alternatives
+                            .iter()
+                            .flat_map(|alternative| &alternative.1)
+                            .flat_map(Self::leaves),
+                    )
+                    .collect()
             }
         }
     }
 
     /// What the leaves are in a value that the shape covers; 0 in the alternatives not taken.
-    pub(super) fn read(&self, session: &mut Session, value: Option<Value>, out: &mut Vec<Value>) -> Search {
+    pub(super) fn read(
+        &self,
+        session: &mut Session,
+        value: Option<Value>,
+        out: &mut Vec<Value>,
+    ) -> Search {
         match &self.form {
             Form::Fixed(_) => {}
             Form::Leaf(_) => out.push(value.unwrap_or(Value::FALSE)),
             Form::Built(alternatives) => {
-                let built = value.and_then(|value| session.values.as_constructor(value)).map(|(head, fields)| (head, fields.to_vec()));
-                let taken = built.as_ref().and_then(|built| alternatives.iter().position(|alternative| alternative.0 == built.0));
+                let built = value
+                    .and_then(|value| session.values.as_constructor(value))
+                    .map(|(head, fields)| (head, fields.to_vec()));
+                let taken = built.as_ref().and_then(|built| {
+                    alternatives.iter().position(|alternative| alternative.0 == built.0)
+                });
                 if alternatives.len() > 1 {
                     out.push(session.values.int(taken.unwrap_or(0))?);
                 }
                 for (tag, (_, fields)) in alternatives.iter().enumerate() {
                     for (place, field) in fields.iter().enumerate() {
-                        field.read(session, built.as_ref().filter(|_| taken == Some(tag)).map(|built| built.1[place]), out)?;
+                        field.read(
+                            session,
+                            built
+                                .as_ref()
+                                .filter(|_| taken == Some(tag))
+                                .map(|built| built.1[place]),
+                            out,
+                        )?;
                     }
                 }
             }
@@ -256,7 +320,11 @@ impl Shape {
     }
 
     /// The value that has these leaves.
-    pub(super) fn build(&self, session: &mut Session, leaves: &mut impl Iterator<Item = Value>) -> Search<Value> {
+    pub(super) fn build(
+        &self,
+        session: &mut Session,
+        leaves: &mut impl Iterator<Item = Value>,
+    ) -> Search<Value> {
         let mut next = || leaves.next().unwrap_or(Value::UNIT);
         Ok(match &self.form {
             Form::Fixed(value) => *value,
@@ -266,7 +334,10 @@ impl Shape {
                 let tag = if alternatives.len() > 1 { next() } else { Value::FALSE };
                 let mut built = Vec::new();
                 for (head, fields) in alternatives {
-                    let fields = fields.iter().map(|field| field.build(session, leaves)).collect::<Search<_>>()?;
+                    let fields = fields
+                        .iter()
+                        .map(|field| field.build(session, leaves))
+                        .collect::<Search<_>>()?;
                     built.push(session.values.apply(*head, fields)?);
                 }
                 let mut value = built.pop().unwrap_or(Value::UNIT);

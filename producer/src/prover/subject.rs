@@ -48,7 +48,9 @@ impl Subject {
                     binders.insert(binding.blocks[0], binding.var);
                 } else if binding.op == Op::Prim(Prim::Equal) {
                     let ty = atom_type(types, program, &binding.args[0])?;
-                    if matches!(types.get(ty)?, Type::Name | Type::Ref(..)) && !compared.contains(&ty) {
+                    if matches!(types.get(ty)?, Type::Name | Type::Ref(..))
+                        && !compared.contains(&ty)
+                    {
                         compared.push(ty);
                     }
                 }
@@ -58,9 +60,15 @@ impl Subject {
         if constants.len() > CONSTANTS {
             constants.drain(CONSTANTS / 2..constants.len() - CONSTANTS / 2);
         }
-        let near = constants.iter().chain([&IBig::ZERO]).flat_map(|n| [n - 1, n.clone(), n + 1]);
+        let near = constants.into_iter().chain([IBig::ZERO]).flat_map(|n| [&n - 1, &n + 1, n]);
         let thresholds = near.collect::<BTreeSet<_>>().into_iter().collect();
-        Ok(Self { programs: [left, right], origins: [left_origins, right_origins], binders, thresholds, compared })
+        Ok(Self {
+            programs: [left, right],
+            origins: [left_origins, right_origins],
+            binders,
+            thresholds,
+            compared,
+        })
     }
 
     pub(crate) fn origin(&self, side: Side, var: VarId) -> Option<VarId> {
@@ -78,7 +86,12 @@ impl Subject {
 
 /// A canonical form, with the origin of each variable. The kernel's copy keeps names, so the
 /// origins travel through it as names that no source can have.
-fn traced_copy(types: &mut Types, problem: Problem, side: usize, shape: Shape) -> Result<(Program, Vec<Option<VarId>>)> {
+fn traced_copy(
+    types: &mut Types,
+    problem: Problem,
+    side: usize,
+    shape: Shape,
+) -> Result<(Program, Vec<Option<VarId>>)> {
     let source = problem.programs[side];
     let mut tagged = source.clone();
     for (number, var) in tagged.vars.iter_mut().enumerate() {

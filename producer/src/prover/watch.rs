@@ -41,8 +41,12 @@ impl Depth {
 impl Watch {
     /// Forgets the calls that have returned, now that the thread stands at another.
     pub(super) fn prune(&mut self, thread: &Thread) {
-        let waits = |frames: usize| frames.checked_sub(1).map(|top| (thread.stack[top].block, thread.stack[top].position));
-        while self.active.last().is_some_and(|call| call.frames > thread.stack.len() || call.caller != waits(call.frames)) {
+        let waits = |frames: usize| {
+            frames.checked_sub(1).map(|top| (thread.stack[top].block, thread.stack[top].position))
+        };
+        while self.active.last().is_some_and(|call| {
+            call.frames > thread.stack.len() || call.caller != waits(call.frames)
+        }) {
             self.active.pop();
         }
     }
@@ -56,19 +60,29 @@ impl Watch {
             total: outer.depth.total + 1,
         });
         let caller = thread.stack.last().map(|frame| (frame.block, frame.position));
-        self.active.push(Active { body, frames: thread.stack.len(), caller, branches: self.branches, depth });
+        self.active.push(Active {
+            body,
+            frames: thread.stack.len(),
+            caller,
+            branches: self.branches,
+            depth,
+        });
         depth
     }
 
     /// The function that has recursed most, if it is at least halfway to the limit.
     pub(super) fn suspect(&self, limit: Depth) -> Option<BlockId> {
-        let deep = self.active.iter().rev().take(WINDOW).filter(|call| call.depth.exceeds(limit, 2));
+        let deep =
+            self.active.iter().rev().take(WINDOW).filter(|call| call.depth.exceeds(limit, 2));
         deep.max_by_key(|call| call.depth.total).map(|call| call.body)
     }
 
     /// What a lemma's proof knows: that it starts inside this function.
     pub(super) fn inside(body: BlockId) -> Self {
         let depth = Depth { symbolic: 0, total: 0 };
-        Self { active: vec![Active { body, frames: 0, caller: None, branches: 0, depth }], branches: 0 }
+        Self {
+            active: vec![Active { body, frames: 0, caller: None, branches: 0, depth }],
+            branches: 0,
+        }
     }
 }

@@ -4,7 +4,9 @@ use super::library::{Library, resolve};
 use super::meter::{nested, spend};
 use super::types::{Substitution, Types};
 use super::typing::root;
+use super::values::weight;
 use crate::rejection::{Fault, Result, lookup};
+use dashu_int::ops::BitTest;
 use foldhash::HashMap;
 use skolem_spec::{Atom, Binding, Block, BlockId, Op, Program, Region, Var, VarId};
 
@@ -32,6 +34,19 @@ pub fn unalias<'a>(aliases: &'a Aliases, mut atom: &'a Atom) -> Result<&'a Atom>
         atom = next;
     }
     Ok(atom)
+}
+
+/// Pays for copying a binding, without its blocks.
+pub fn pay(binding: &Binding) -> Result<&Binding> {
+    let op = match &binding.op {
+        Op::Block(locals) => 2 * locals.len(),
+        Op::Cite(citation) => 16 + citation.regions.len(),
+        Op::Ghost(exprs) => weight(exprs),
+        _ => 0,
+    };
+    let atom = |atom: &Atom| if let Atom::Int(n) = atom { 1 + n.0.bit_len() / 128 } else { 1 };
+    spend(4 + op + binding.blocks.len() + binding.args.iter().map(atom).sum::<usize>())?;
+    Ok(binding)
 }
 
 /// A well-typed program that is being copied from.
@@ -135,7 +150,7 @@ impl Copier<'_> {
             }
             _ => {
                 let var = self.var(from, binding.var)?;
-                let op = self.op(from, binding.op.clone())?;
+                let op = self.op(from, pay(binding)?.op.clone())?;
                 let blocks = binding
                     .blocks
                     .iter()
@@ -153,7 +168,6 @@ impl Copier<'_> {
         match &mut op {
             Op::Block(locals) => {
                 for local in locals {
-                    spend(2)?;
                     if let Shape::Rename(next) = &mut self.shape {
                         let fresh = from.types.regions.entry(Region::Local(*local));
                         if let Region::Local(fresh) = fresh.or_insert(Region::Local(*next)) {
@@ -166,10 +180,8 @@ impl Copier<'_> {
                 }
             }
             Op::Cite(citation) => {
-                spend(16 + citation.regions.len())?;
                 citation.regions.iter_mut().for_each(|region| *region = from.types.region(*region));
             }
-            Op::Ghost(exprs) => spend(super::values::weight(exprs))?,
             _ => {}
         }
         Ok(op)

@@ -1,6 +1,6 @@
 //! A typed program under rewriting, kept so that a step costs what it touches.
 
-use super::copy::{Aliases, Copier, Origin, Shape, unalias};
+use super::copy::{Aliases, Copier, Origin, Shape, pay, unalias};
 use super::library::Library;
 use super::meter::{nested, spend};
 use super::types::Types;
@@ -98,11 +98,8 @@ impl<'a> Editor<'a> {
 
     /// The binding so many places after the cursor.
     pub fn peek(&self, distance: usize) -> Result<&Binding> {
-        self.ahead
-            .iter()
-            .rev()
-            .nth(distance)
-            .ok_or_else(|| violated("there is no binding at this position"))
+        let binding = self.ahead.iter().rev().nth(distance);
+        pay(binding.ok_or_else(|| violated("there is no binding at this position"))?)
     }
 
     pub fn block(&self, id: BlockId) -> &Block {
@@ -116,7 +113,7 @@ impl<'a> Editor<'a> {
     /// The binding that made an atom, if it is a function, data or a projection.
     pub fn definition(&self, atom: &Atom) -> Result<Option<&Binding>> {
         Ok(match unalias(&self.aliases, atom)? {
-            Atom::Var(var) => self.definitions.get(var),
+            Atom::Var(var) => self.definitions.get(var).map(pay).transpose()?,
             _ => None,
         })
     }
@@ -130,9 +127,8 @@ impl<'a> Editor<'a> {
             }
             spend(1)?;
         }
-        spend(8 + binding.args.len())?;
         let args = binding.args.iter().take(1).map(|arg| self.atom(arg)).collect::<Result<_>>()?;
-        let resolved = Binding { args, ..binding.clone() };
+        let resolved = Binding { args, ..pay(binding)?.clone() };
         effect_of(self.types, self.library, &self.program, &resolved, inner)
     }
 

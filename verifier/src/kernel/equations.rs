@@ -59,7 +59,6 @@ impl Editor<'_> {
     pub fn rewrite(&mut self, step: &Rewrite) -> Result {
         self.seek(step.block, step.position as usize)?;
         let binding = self.peek(0)?.clone();
-        spend(8 + binding.args.len() + binding.blocks.len())?;
         match step.rule {
             Rule::Associate => self.associate(&binding),
             Rule::Beta => self.beta(&binding, step.position as usize),
@@ -96,7 +95,6 @@ impl Editor<'_> {
             return self.enter(binding.blocks[usize::from(!condition)], &[]);
         }
         let made = self.definition(&subject)?.ok_or_else(no_redex)?.clone();
-        spend(made.args.len())?;
         match (&binding.op, &made.op) {
             (Op::Apply, Op::Fun) => self.enter(made.blocks[0], &binding.args[1..]),
             (Op::Apply, Op::Rec) => {

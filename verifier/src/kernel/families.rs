@@ -16,6 +16,11 @@ pub fn ghost(values: &mut Values, exprs: &[Expr], root: ExprId, operands: usize)
     ensure(closed, "a ghost operation mentions more than its operands").map(|()| value)
 }
 
+/// What [`Op::Ghost`](skolem_spec::Op::Ghost) computes: the last of its expressions.
+pub fn operation(values: &mut Values, exprs: &[Expr], operands: usize) -> Result<Value> {
+    ghost(values, exprs, ExprId((exprs.len() as u32).saturating_sub(1)), operands)
+}
+
 /// `u p (u p s) = u p s`,  `u q (u p s) = u (composite p q) s`
 ///
 /// So whatever a computation does to a cell is one update, and doing it again changes nothing.

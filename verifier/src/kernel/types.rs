@@ -282,7 +282,7 @@ impl Types {
                 with.regions.insert(Region::DEFAULT, region);
                 let mut cases = Vec::new();
                 for case in self.variant(id)?.constructors.clone() {
-                    spend(4)?;
+                    spend(4 + case.name.len() / 16)?;
                     let fields = case.fields.iter().map(|&field| self.substitute(field, &mut with));
                     cases.push(fields.collect::<Result<_>>()?);
                 }

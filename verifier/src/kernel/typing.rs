@@ -1,8 +1,10 @@
 //! `t : T & e` by derivation. A program declares every variable's type, so checking is one walk.
 
+use super::families::operation;
 use super::library::{Library, resolve};
 use super::meter::{nested, spend};
 use super::types::{Keep, Part, Substitution, Types, allows, region_of};
+use super::values::Values;
 use crate::rejection::{Result, ensure, lookup, mismatch, same, violated};
 use foldhash::HashSet;
 use skolem_spec::{
@@ -299,7 +301,14 @@ impl Checker<'_> {
                     self.types.intern(Type::Tuple(Vec::new())),
                 )
             }
-            (Op::Ghost(_), _) => {
+            (Op::Ghost(exprs), _) => {
+                let mut values = Values::default();
+                let value = operation(&mut values, exprs, args.len())?;
+                // What runs must not depend on an annotation, so a boolean must be 0 or 1 as it is.
+                ensure(
+                    ty != bool || values.truth(value)? == value,
+                    "a ghost boolean is no formula",
+                )?;
                 let scalar = |ty: &TypeId| if *ty == bool { bool } else { int };
                 (args.iter().map(scalar).collect(), scalar(&ty))
             }

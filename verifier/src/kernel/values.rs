@@ -244,9 +244,13 @@ impl Values {
                     _ => self.intern(Expr::Apply(symbol, args)),
                 }
             }
-            (Symbol::Result | Symbol::Returns, _) | (Symbol::Map, [_]) => {
+            (Symbol::Result | Symbol::Returns, _) => {
+                // A program can compute `i[i] + 1`, so this would bring the same diagonal back.
+                let varies = args.iter().any(|&arg| self.scope(arg).index);
+                ensure(!varies, "a Skolem function depends on an index")?;
                 self.intern(Expr::Apply(symbol, args))
             }
+            (Symbol::Map, [_]) => self.intern(Expr::Apply(symbol, args)),
             _ if is_constructor(symbol) => self.intern(Expr::Apply(symbol, args)),
             _ => Err(violated("a symbol has the wrong number of arguments")),
         })
@@ -348,7 +352,8 @@ impl Values {
         if a == b {
             Ok(Value::TRUE)
         } else if self.both_truths(a, b) {
-            self.not(b).and_then(|not_b| self.ite(a, b, not_b))
+            let both_ways = vec![self.implies(a, b)?, self.implies(b, a)?];
+            self.and(both_ways)
         } else {
             self.compare(0, a, b).and_then(|gap| self.zero(gap))
         }

@@ -1,13 +1,13 @@
 //! Canonical programs with each variable resolved to a slot of its function's frame.
 
-use crate::kernel::families::ghost;
+use crate::kernel::families::{ghost, operation};
 use crate::kernel::meter::{nested, spend};
 use crate::kernel::types::Types;
 use crate::kernel::typing::{atom_type, root, var_type};
 use crate::kernel::values::{Value, Values};
 use crate::rejection::{Result, lookup};
 use foldhash::HashMap;
-use skolem_spec::{Atom, Binding, BlockId, ExprId, Op, Program, TypeId, VarId};
+use skolem_spec::{Atom, Binding, BlockId, Op, Program, TypeId, VarId};
 
 /// A program as the machine runs it. Blocks and positions are those of the program.
 #[derive(Clone)]
@@ -45,7 +45,7 @@ pub struct Instruction {
     pub args: Vec<Operand>,
     pub blocks: Vec<BlockId>,
     pub target: usize,
-    /// The type of the first operand; for `Alloc`, `New` and `Ghost`, that of the result.
+    /// The type of the first operand; for `Alloc` and `New`, that of the result.
     pub subject: TypeId,
     /// What a ghost operation or a blind update computes.
     pub template: Value,
@@ -154,18 +154,11 @@ impl Compiler<'_> {
         let args =
             binding.args.iter().map(|arg| self.operand(layout, arg)).collect::<Result<Vec<_>>>()?;
         let subject = match binding.args.first() {
-            Some(first) if !matches!(binding.op, Op::Alloc | Op::Ghost(_)) => {
-                atom_type(self.types, self.program, first)?
-            }
+            Some(first) if binding.op != Op::Alloc => atom_type(self.types, self.program, first)?,
             _ => var_type(self.program, binding.var)?,
         };
         let template = match &binding.op {
-            Op::Ghost(exprs) => ghost(
-                self.values,
-                exprs,
-                ExprId((exprs.len() as u32).saturating_sub(1)),
-                args.len(),
-            )?,
+            Op::Ghost(exprs) => operation(self.values, exprs, args.len())?,
             Op::Update(family) => {
                 let family = lookup(&self.types.families, family.index(), "family")?;
                 ghost(self.values, &family.exprs, family.update, args.len())?

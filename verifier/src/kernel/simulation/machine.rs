@@ -207,14 +207,7 @@ impl Session<'_> {
                 };
                 self.write(goal, side, place, new).map(|()| Value::UNIT)?
             }
-            (Op::Ghost(_), _) => {
-                let value = self.values.instantiate(*template, &args)?;
-                if self.types.get(*subject)? == &Type::Bool {
-                    self.values.truth(value)?
-                } else {
-                    value
-                }
-            }
+            (Op::Ghost(_), _) => self.values.instantiate(*template, &args)?,
             _ => return Err(violated("the machine cannot run this operation")),
         };
         Ok(Next::Value(value))
