@@ -6,6 +6,7 @@ mod infer;
 mod prove;
 mod report;
 mod run;
+mod show;
 mod terminal;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -41,6 +42,12 @@ enum Command {
     /// Pin each claim's name and statement digest in the folder's skolem.lock
     #[command(after_help = audit::LOCK_HELP)]
     Lock(audit::Folder),
+    /// Print a certificate's statements and proofs as stable text
+    #[command(after_help = show::SHOW_HELP)]
+    Show(show::Show),
+    /// Write a certificate's statements and proofs as one self-contained web page
+    #[command(after_help = show::EXPLAIN_HELP)]
+    Explain(show::Explain),
     /// Print the least type and effect of each `def`
     #[command(after_help = infer::HELP)]
     Infer(infer::Infer),
@@ -74,6 +81,8 @@ pub fn main() -> ExitCode {
         Command::Prove(command) => command.run(&terminal),
         Command::Audit(command) => command.run(&terminal),
         Command::Lock(folder) => folder.write_lock(&terminal),
+        Command::Show(command) => command.run(&terminal),
+        Command::Explain(command) => command.run(&terminal),
         Command::Infer(command) => command.run(&terminal),
         Command::Run(command) => command.run(&terminal),
         Command::Completions { shell, verifier } => Ok(completions(&terminal, shell, verifier)),
