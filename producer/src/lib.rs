@@ -38,6 +38,7 @@ mod emit;
 mod guided;
 mod evaluate;
 mod prover;
+mod refute;
 pub mod render;
 mod rewrite;
 mod solver;

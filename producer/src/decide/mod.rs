@@ -6,6 +6,7 @@ mod sides;
 use crate::deadline::Deadline;
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::{Goal, Relation, Scope};
+use crate::refute;
 use crate::rewrite;
 use crate::source::Source;
 use sides::TypedTerm;
@@ -127,10 +128,18 @@ fn settle(
 }
 
 fn refute(
-    _types: &mut Types,
-    _task: Task,
-    _sides: [&TypedTerm; 2],
-    _deadline: &Deadline,
+    types: &mut Types,
+    task: Task,
+    sides: [&TypedTerm; 2],
+    deadline: &Deadline,
 ) -> Option<(Refutation, Counterexample)> {
-    None
+    let problem = refute::Problem {
+        library: task.library,
+        scope: task.scope,
+        signature: &task.goal.signature,
+        programs: sides.map(|side| &side.typed.program),
+    };
+    let found = refute::refute(types, problem, refute::WORK, deadline)?;
+    let shown = found.to_string();
+    Some((found.refutation, shown))
 }

@@ -1,0 +1,220 @@
+//! The search for a client that tells two programs apart.
+//!
+//! Two strategies take turns at the [`game`], with ever larger shares of work: a [`symbolic`] one
+//! that misses nothing shallow, and a [`random`] one that goes deep. What either finds is shrunk
+//! ([`replay`]), written as a program ([`client`]) and put to the kernel ([`confirm`]).
+
+mod client;
+mod compare;
+mod confirm;
+mod fingerprint;
+mod game;
+mod moves;
+mod outline;
+mod random;
+mod replay;
+mod script;
+mod stock;
+mod symbolic;
+mod text;
+mod trace;
+
+use crate::deadline::Deadline;
+use crate::elaborate::Scope;
+use crate::syntax::parse_expression;
+use dashu_int::IBig;
+use game::Game;
+use random::Random;
+use script::Script;
+use skolem_spec::{Program, Refutation, Signature};
+use skolem_verify::kernel::copy::{Shape, copy};
+use skolem_verify::kernel::library::{Entry, Library, Term};
+use skolem_verify::kernel::meter::{metered, spend};
+use skolem_verify::kernel::types::Types;
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+use symbolic::Symbolic;
+
+/// The work after which a longer search is unlikely to find more.
+pub(crate) const WORK: u64 = 1_000_000_000;
+/// Each strategy's share of work in the first round, and in the later ones at most.
+const FIRST_SHARE: u64 = 40_000;
+const LARGEST_SHARE: u64 = 10_000_000;
+/// The doubtful scripts that wait for the end of a round.
+const DOUBTS: usize = 8;
+
+/// A claim to be refuted.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    pub library: &'a Library,
+    pub scope: &'a Scope,
+    pub signature: &'a Signature,
+    /// The sides, as the certificate has them.
+    pub programs: [&'a Program; 2],
+}
+
+/// A refutation, and what a reader needs to understand it.
+#[derive(Clone, Debug)]
+pub(crate) struct Counterexample {
+    pub refutation: Refutation,
+    /// The context as `.sk` text.
+    pub client: String,
+    /// What the client gives with each side, or `None` if it diverges.
+    pub results: [Option<IBig>; 2],
+    /// The interaction up to the point where the runs part, a line for each move and reply.
+    pub trace: Vec<String>,
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let [left, right] = self.results.each_ref().map(|result| match result {
+            Some(n) => format!("gives {n}"),
+            None => "diverges".into(),
+        });
+        writeln!(out, "This client {left} with the left side, and {right} with the right:")?;
+        self.client.lines().try_for_each(|line| writeln!(out, "  {line}"))?;
+        write!(out, "The runs part like this:")?;
+        self.trace.iter().try_for_each(|line| write!(out, "\n  {line}"))
+    }
+}
+
+/// Searches until it has a refutation that the kernel accepts, has seen every play, has done about
+/// `work` units of the kernel's meter, or the deadline passes.
+pub(crate) fn refute(
+    types: &mut Types,
+    problem: Problem,
+    work: u64,
+    deadline: &Deadline,
+) -> Option<Counterexample> {
+    let pair = Pair::new(types, problem)?;
+    let game = Game::new(types, &pair, deadline)?;
+    let mut search = Search {
+        symbolic: Symbolic::new(&game),
+        random: Random::new(&game, problem.programs),
+        game,
+        pair: &pair,
+        doubts: BTreeSet::new(),
+        tried: BTreeSet::new(),
+    };
+    metered(work, || search.run()).0
+}
+
+/// The two sides, ready to be plugged into clients.
+struct Pair<'a> {
+    scope: &'a Scope,
+    signature: &'a Signature,
+    /// For each side, a library that holds it as the hole.
+    libraries: [Library; 2],
+}
+
+impl<'a> Pair<'a> {
+    fn new(types: &mut Types, problem: Problem<'a>) -> Option<Self> {
+        let Problem { library, scope, signature, programs } = problem;
+        let [left, right] = programs.map(|program| {
+            let source = Arc::new(copy(types, library, program, Shape::Source).ok()?);
+            let sides = vec![Term { witness: source.clone(), source }];
+            let hole = Entry { signature: signature.clone(), sides, equivalent: false };
+            Some(Library::from_iter([(None, hole)]))
+        });
+        Some(Self { scope, signature, libraries: [left?, right?] })
+    }
+
+    /// A client's text as a program with ordinary types.
+    fn elaborate(&self, types: &mut Types, text: &str) -> Option<Program> {
+        let expr = parse_expression(text).ok()?;
+        Some(self.scope.client(types, &expr, self.signature).ok()?.program)
+    }
+
+    fn plug(&self, types: &mut Types, context: &Program) -> Option<[Program; 2]> {
+        let plug = |library| copy(types, library, context, Shape::Source).ok();
+        let [left, right] = self.libraries.each_ref().map(plug);
+        Some([left?, right?])
+    }
+}
+
+struct Search<'a> {
+    game: Game<'a>,
+    pair: &'a Pair<'a>,
+    symbolic: Symbolic,
+    random: Random,
+    /// Scripts on which one side seems to loop, by weight. They wait, since a proof of that is dear.
+    doubts: BTreeSet<((usize, usize), Script)>,
+    /// The doubtful scripts that came to nothing.
+    tried: BTreeSet<Script>,
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Option<Counterexample> {
+        let mut share = FIRST_SHARE;
+        while self.may_go_on() {
+            let found = self.spend_share(share, |search| {
+                let script =
+                    (!search.symbolic.is_over()).then(|| search.symbolic.step(&mut search.game))?;
+                Some(script.and_then(|script| search.consider(script, share)))
+            });
+            let exhaustive = self.symbolic.is_exhaustive();
+            let found = found.or_else(|| {
+                self.spend_share(if exhaustive { 0 } else { share / 2 }, |search| {
+                    let script = search.random.step(&mut search.game, share / 4);
+                    Some(script.and_then(|script| search.consider(script, share)))
+                })
+            });
+            let found = found.or_else(|| {
+                self.spend_share(share / 2, |search| {
+                    let (_, script) = search.doubts.pop_first()?;
+                    let found = search.attempt(&script, share);
+                    search.tried.insert(script);
+                    Some(found)
+                })
+            });
+            if found.is_some() || exhaustive && self.doubts.is_empty() {
+                return found;
+            }
+            share = LARGEST_SHARE.min(2 * share);
+        }
+        None
+    }
+
+    fn may_go_on(&self) -> bool {
+        spend(1).is_ok() && !self.game.deadline.has_passed()
+    }
+
+    /// Takes steps until one succeeds, none is left, or they have done this much work.
+    fn spend_share(
+        &mut self,
+        share: u64,
+        step: impl Fn(&mut Self) -> Option<Option<Counterexample>>,
+    ) -> Option<Counterexample> {
+        let mut used = 0;
+        while used < share && self.may_go_on() {
+            let (found, work) = metered(4 * LARGEST_SHARE, || step(self));
+            used += work + 1;
+            if let Some(found) = found? {
+                return Some(found);
+            }
+        }
+        None
+    }
+
+    fn consider(&mut self, script: Script, share: u64) -> Option<Counterexample> {
+        if !script.doubtful {
+            return self.attempt(&script, share);
+        }
+        if !self.tried.contains(&script) {
+            self.doubts.insert((script.weight(), script));
+        }
+        if self.doubts.len() > DOUBTS {
+            self.doubts.pop_last();
+        }
+        None
+    }
+
+    fn attempt(&mut self, script: &Script, share: u64) -> Option<Counterexample> {
+        // A call takes a few dozen units of work.
+        let fuel =
+            if script.doubtful { (share / 64) as u32 + self.game.patience } else { u32::MAX };
+        let transcript = metered(LARGEST_SHARE, || self.game.shrink(script, fuel)).0?;
+        confirm::confirm(&mut self.game, self.pair, &transcript, 8 * share)
+    }
+}
