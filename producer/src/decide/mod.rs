@@ -1,5 +1,6 @@
 //! Deciding one claim: type its sides, then look for a proof and a counterexample at once.
 
+mod hinted;
 mod race;
 mod sides;
 
@@ -100,6 +101,7 @@ fn settle(
         sides: sides.map(TypedTerm::witness),
         via: &[],
         hints: &goal.hints,
+        advice: &goal.advice,
         span: goal.span,
     };
     let winner = race::race(

@@ -1,5 +1,6 @@
 //! Giving each side of a claim its stated type and effect: by a derivation, or else by a model.
 
+use super::hinted::realise;
 use super::{Task, Unknown};
 use crate::deadline::Deadline;
 use crate::diagnostic::Diagnostic;
@@ -31,7 +32,8 @@ impl TypedTerm {
 }
 
 /// A side that has no derivation.
-struct Underived {
+struct Underived<'a> {
+    term: &'a Term,
     /// With ordinary types.
     program: Program,
     error: Diagnostic,
@@ -57,7 +59,7 @@ pub(super) fn type_sides(
     Ok((left, Some(right)))
 }
 
-fn derive(types: &mut Types, task: Task, term: &Term) -> Result<TypedTerm, Underived> {
+fn derive<'a>(types: &mut Types, task: Task, term: &'a Term) -> Result<TypedTerm, Underived<'a>> {
     let derived =
         |program| TypedTerm { typed: Typed { program, model: None }, spans: term.spans.clone() };
     if task.source.language == Language::Bils {
@@ -65,9 +67,11 @@ fn derive(types: &mut Types, task: Task, term: &Term) -> Result<TypedTerm, Under
     }
     match annotate(types, &term.program, &task.goal.signature, task.library) {
         Ok(program) => Ok(derived(program)),
-        Err(error) => {
-            Err(Underived { error: error.diagnostic(term, task.source), program: error.program })
-        }
+        Err(error) => Err(Underived {
+            term,
+            error: error.diagnostic(term, task.source),
+            program: error.program,
+        }),
     }
 }
 
@@ -79,12 +83,26 @@ fn by_model(
     other: Option<&TypedTerm>,
     deadline: &Deadline,
 ) -> Result<TypedTerm, Unknown> {
+    let mut failure = None;
+    for model in &task.goal.advice.models {
+        let model = derive(types, task, model).map_err(|model| Unknown::from(model.error));
+        match model
+            .and_then(|model| realise(types, task, (side.term, &side.program), model, deadline))
+        {
+            Ok(typed) => return Ok(typed),
+            Err(unknown) => failure = failure.or(Some(unknown)),
+        }
+    }
+    if let Some(unknown) = failure {
+        return Err(unknown);
+    }
     for Witness { program, spans } in other.map(TypedTerm::witness) {
         let problem = prover::Problem {
             library: task.library,
             programs: [&side.program, program],
             purpose: Purpose::Model(&task.goal.signature),
             hints: &[],
+            advice: Some(&task.goal.advice),
         };
         if let Ok(realised) = simulate(types, problem, MODEL_WORK, deadline) {
             let model = Some(Box::new(Model { program: program.clone(), realised }));

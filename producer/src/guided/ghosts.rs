@@ -1,13 +1,13 @@
 //! The ghost operations of models, and the families of their abstract cells.
 
 use super::logic::{Datum, Names, Read, Reader, Setting, Views, flaw, param};
-use super::table::Table;
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::Vocabulary;
+use crate::prover::export::Table;
 use crate::solver::{Answer, solve};
 use crate::source::Span;
 use crate::syntax::ast;
-use skolem_spec::{Expr, Family, FamilyId, Symbol};
+use skolem_spec::{Expr, FactProof, Family, FamilyId, Symbol};
 use skolem_verify::kernel::families::laws;
 use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::types::Types;
@@ -99,14 +99,16 @@ fn prove_family(
         Some((Symbol::Data(0), parts)) if parts.len() == arity => parts.to_vec(),
         _ => return flaw(format!("`compose` must give a tuple of {arity} indices")),
     };
-    let tabulate = |values: &Values, [idempotent, closed]: [_; 2]| {
+    let tabulate = |values: &Values, [mut idempotent, mut closed]: [FactProof; 2]| {
         let mut table = Table::new(values);
+        table.proof(&mut idempotent)?;
+        table.proof(&mut closed)?;
         Read::Ok(Family {
             arity: arity as u32,
             update: table.add(update),
             composite: composite.iter().map(|&witness| table.add(witness)).collect(),
-            idempotent: table.proof(idempotent)?,
-            closed: table.proof(closed)?,
+            idempotent,
+            closed,
             exprs: table.exprs,
         })
     };

@@ -7,6 +7,7 @@ use super::plan::{Alignment, Findings, Plan};
 use super::script::{Fail, Script, Search};
 use super::subject::Subject;
 use super::watch::Watch;
+use crate::guided::Guide;
 use crate::solver::Model;
 use skolem_spec::{BlockId, Expr, Side, Step, Symbol, VarId};
 use skolem_verify::kernel::simulation::goal::{Control, Goal};
@@ -24,9 +25,10 @@ pub(crate) struct Engine<'a, 'b> {
     pub(super) plan: Plan,
     pub(super) findings: &'b mut Findings,
     /// The locations in scope, by their ids.
-    pub(super) sites: Vec<Site>,
+    pub sites: Vec<Site>,
     /// The lemmas whose proofs enclose the goal, the outermost first.
-    pub(super) inferences: Vec<Inference>,
+    pub inferences: Vec<Inference>,
+    pub guide: Guide,
     nesting: u32,
 }
 
@@ -35,7 +37,7 @@ pub(crate) struct Engine<'a, 'b> {
 pub(crate) struct Path {
     pub(super) watches: [Watch; 2],
     /// Values of the unknowns that very likely satisfy the facts. They save asking the solver.
-    pub(super) model: Option<Rc<Model>>,
+    pub model: Option<Rc<Model>>,
     /// How many more calls of recursive functions each side is to make without stopping.
     pub(super) through: [u32; 2],
     /// How many such calls each side has made to catch up, since the sides were last in step.
@@ -44,17 +46,20 @@ pub(crate) struct Path {
     /// The calls of unknown functions passed inside recursive functions.
     pub(super) visited: Vec<[Option<Point>; 2]>,
     /// The names and cells from this unknown on have not yet stood in a square.
-    pub(super) unsquared: u32,
+    pub unsquared: u32,
     /// How many unknowns there were when the names in sight were last told apart.
-    pub(super) told_apart: u32,
+    pub told_apart: u32,
     /// Whether control has just come from the context.
     pub(super) resumed: bool,
     /// Whether a value may have come in that is a choice between constructors.
-    pub(super) choices: bool,
+    pub choices: bool,
     /// For functions related on a guess: their position, the location, and the guess.
     pub(super) guesses: Vec<(usize, usize, [usize; 2])>,
     /// The goals of related functions that enclose this one.
     pub(super) functions: u32,
+    /// For hints: the first function that the goal called, and the arguments of the calls since.
+    pub entered: Option<(Side, BlockId)>,
+    pub arguments: Vec<(Side, VarId, Value)>,
 }
 
 /// Where a side waits for the other.
@@ -64,6 +69,8 @@ pub(super) enum Halt {
     Unknown,
     /// At a call of a function that needs a lemma.
     Recursive(BlockId),
+    /// At a call of a function that a hint summarises.
+    Summarised,
     Returned(Value),
     Diverged,
 }
@@ -87,6 +94,7 @@ impl<'a, 'b> Engine<'a, 'b> {
             findings,
             sites: Vec::new(),
             inferences: Vec::new(),
+            guide: Guide::new(problem.advice, subject),
             nesting: 0,
         }
     }
@@ -96,6 +104,7 @@ impl<'a, 'b> Engine<'a, 'b> {
     }
 
     pub(super) fn start(&mut self, goal: Goal) -> Search {
+        self.note_start(&goal);
         let mut path = Path::default();
         self.resume(&mut path);
         self.prove(goal, path)
@@ -146,6 +155,8 @@ impl<'a, 'b> Engine<'a, 'b> {
             [Halt::Diverged, Halt::Diverged] => {
                 self.script.apply(goal, Step::Diverge).map(|_| None)
             }
+            [Halt::Summarised, _] => self.use_summary(goal, path, Side::Left),
+            [_, Halt::Summarised] => self.use_summary(goal, path, Side::Right),
             [Halt::Recursive(_), _] => self.recurse(goal, path, halts),
             [_, Halt::Unknown] if self.should_skip(&goal, halts[0])? => {
                 path.model = None;
@@ -190,6 +201,10 @@ impl<'a, 'b> Engine<'a, 'b> {
                 },
                 blocked => return Ok(Err(blocked)),
             };
+            if self.has_summary(goal, side) {
+                return Ok(Ok(Halt::Summarised));
+            }
+            self.note_call(goal, path, side, body);
             let recursive = self.is_recursive(side, body);
             if recursive {
                 let Some(through) = path.through[side as usize].checked_sub(1) else {
@@ -220,6 +235,9 @@ impl<'a, 'b> Engine<'a, 'b> {
     }
 
     fn unblock(&mut self, goal: Goal, path: &mut Path, side: Side, stop: Stop) -> Next {
+        if let Some(step) = self.hinted_step(&goal, side, stop)? {
+            return self.take(goal, path, step);
+        }
         let place = self.place(&goal, path, side);
         let next = match stop {
             Stop::Cell(address) => self.find_cell(goal, path, side, address),

@@ -34,7 +34,7 @@ impl Point {
 }
 
 /// A lemma being inferred.
-pub(super) struct Inference {
+pub(crate) struct Inference {
     pub points: [Option<Point>; 2],
     id: LemmaId,
     passing: bool,

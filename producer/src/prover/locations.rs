@@ -6,6 +6,7 @@ use super::motion::Motion;
 use super::plan::Precision;
 use super::script::{Fail, Guess, Search, follows, only};
 use super::shape::{Kind, Typed, field_vars, fields};
+use crate::guided::Invariant;
 use foldhash::{HashMap, HashSet};
 use skolem_spec::{
     Assertion, Expr, Location, LocationId, Resource, Side, Step, Type, TypeId, VarId,
@@ -14,13 +15,14 @@ use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::locations::Entry;
 use skolem_verify::kernel::values::Value;
+use std::rc::Rc;
 
 /// The most outside numbers that a guess may mention.
 const NUMBERS: usize = 8;
 
 /// A name or cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Address {
+pub(crate) struct Address {
     pub side: Side,
     pub ty: TypeId,
     pub value: Value,
@@ -28,7 +30,7 @@ pub(super) struct Address {
 
 /// All that can be reached from some values.
 #[derive(Default)]
-pub(super) struct Reach {
+pub(crate) struct Reach {
     pub owned: Vec<Address>,
     /// The locations that hold the rest.
     pub sites: Vec<usize>,
@@ -39,7 +41,7 @@ pub(super) struct Reach {
 }
 
 /// A location being inferred.
-pub(super) struct Site {
+pub(crate) struct Site {
     pub cells: Vec<Address>,
     pub state: Abstraction,
     motion: Motion,
@@ -48,9 +50,11 @@ pub(super) struct Site {
     initial: Vec<Value>,
     /// Two of its names or cells that turned out to be handed to the context.
     pub leak: Option<[Value; 2]>,
+    /// The invariant that a hint gives, in which case nothing is inferred.
+    pub hinted: Option<Rc<Invariant>>,
 }
 
-pub(super) fn ids(values: &[Value]) -> Vec<skolem_spec::ExprId> {
+pub(crate) fn ids(values: &[Value]) -> Vec<skolem_spec::ExprId> {
     values.iter().map(|value| value.id()).collect()
 }
 
@@ -77,7 +81,7 @@ pub(super) fn assertion(
 }
 
 impl Engine<'_, '_> {
-    pub(super) fn owner(&self, side: Side, address: Value) -> Option<usize> {
+    pub(crate) fn owner(&self, side: Side, address: Value) -> Option<usize> {
         self.sites.iter().position(|site| {
             site.cells.iter().any(|cell| cell.side == side && cell.value == address)
         })
@@ -151,7 +155,8 @@ impl Engine<'_, '_> {
 
     /// Gets ready to pass control: closes every location, and makes one for the cells that the new
     /// functions, or these values, can reach. In that case it also proves the rest of the goal.
-    pub(crate) fn settle(&mut self, mut goal: Goal, path: &mut Path, sheltered: &[Typed]) -> Next {
+    pub(crate) fn settle(&mut self, goal: Goal, path: &mut Path, sheltered: &[Typed]) -> Next {
+        let Some(mut goal) = self.follow_invariants(goal, path)? else { return Ok(None) };
         for site in 0..self.sites.len() {
             if goal.locations[site].open {
                 goal = self.close(goal, path, site)?;
@@ -188,7 +193,7 @@ impl Engine<'_, '_> {
         }
     }
 
-    fn site(&mut self, goal: &Goal, reach: &Reach) -> Search<Site> {
+    pub(crate) fn site(&mut self, goal: &Goal, reach: &Reach) -> Search<Site> {
         let cells = reach.owned.clone();
         let roots = cells
             .iter()
@@ -211,6 +216,7 @@ impl Engine<'_, '_> {
             doom: Value::FALSE,
             initial: Vec::new(),
             leak: None,
+            hinted: None,
         })
     }
 
@@ -422,7 +428,9 @@ impl Engine<'_, '_> {
                 .enumerate()
                 .filter(|(_, instance)| instance.entry != Entry::Untouched)
             {
-                if let Some(guard) = self.generalise(atom, &instance.state, instance.unknowns)?
+                if self.sites[site].hinted.is_none()
+                    && let Some(guard) =
+                        self.generalise(atom, &instance.state, instance.unknowns)?
                     && (self.values().scope(guard).params > 0 || instance.entry != Entry::Created)
                     && self.sites[site].state.add_guard(
                         &mut self.script.session,

@@ -10,7 +10,7 @@ mod domain;
 pub(crate) mod engine;
 pub(crate) mod export;
 mod lemmas;
-mod locations;
+pub(crate) mod locations;
 mod measure;
 mod motion;
 mod passing;
@@ -23,7 +23,8 @@ pub(crate) mod subject;
 mod watch;
 
 use crate::deadline::Deadline;
-use crate::elaborate::Hint;
+use crate::elaborate::{Advice, Hint};
+use crate::source::Span;
 use engine::Engine;
 use plan::{Findings, Plan, Precision};
 use script::{Fail, Script, Search};
@@ -49,6 +50,8 @@ pub(crate) struct Problem<'a> {
     pub purpose: Purpose<'a>,
     /// `.bils` annotations, about the variables of `programs`.
     pub hints: &'a [Hint],
+    /// The hints of a `.sk` claim.
+    pub advice: Option<&'a Advice>,
 }
 
 /// The goal that a search left open.
@@ -57,6 +60,8 @@ pub(crate) struct Stuck {
     pub reason: String,
     /// A variable of the problem's programs at or near which it happened.
     pub place: Option<(Side, VarId)>,
+    /// The hint that is to blame, which is a better place.
+    pub hint: Option<Span>,
     /// What hint might help.
     pub advice: Option<&'static str>,
 }
@@ -69,7 +74,7 @@ pub(crate) fn simulate(
     work: u64,
     deadline: &Deadline,
 ) -> Result<Simulation, Stuck> {
-    let failed = |reason: String| Stuck { reason, place: None, advice: None };
+    let failed = |reason: String| Stuck { reason, place: None, hint: None, advice: None };
     let subject =
         Subject::new(types, problem).map_err(|rejection| failed(rejection.to_string()))?;
     let (mut plans, mut findings) = (Plan::all(), Findings::default());
@@ -139,7 +144,7 @@ fn attempt(
         match engine.start(goal) {
             Ok(()) => return engine.script.finish(),
             Err(Fail::Replan) => stand_ins = engine.script.session.stand_ins,
-            Err(other) => return Err(other),
+            Err(other) => return Err(engine.guide.explain(other)),
         }
     }
 }

@@ -102,6 +102,7 @@ impl Engine<'_, '_> {
     pub(super) fn finish(&mut self, goal: Goal, path: &mut Path) -> Next {
         let ty = match goal.exit {
             Exit::Related(ty) => ty,
+            Exit::Lemma(..) if self.is_summary(&goal) => return self.finish_summary(goal, path),
             Exit::Lemma(..) => return self.finish_lemma(goal, path),
             Exit::Never => return self.give_up(goal, "the program may return"),
         };

@@ -34,7 +34,12 @@ pub(crate) type Search<T = ()> = Result<T, Fail>;
 
 impl Fail {
     pub(crate) fn stuck(reason: impl Into<String>) -> Self {
-        Self::Stuck(Box::new(Stuck { reason: reason.into(), place: None, advice: None }))
+        Self::Stuck(Box::new(Stuck {
+            reason: reason.into(),
+            place: None,
+            hint: None,
+            advice: None,
+        }))
     }
 }
 

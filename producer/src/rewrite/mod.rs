@@ -30,6 +30,7 @@ pub(crate) struct Problem<'a> {
     /// Programs to pass through on the way from the left side to the right one.
     pub via: &'a [Witness<'a>],
     pub hints: &'a [Hint],
+    pub advice: &'a crate::elaborate::Advice,
     /// The place of the claim.
     pub span: Span,
 }
@@ -46,15 +47,20 @@ pub(crate) fn derive(
         return Ok(vec![Equation::Reflexivity]);
     }
     let purpose = Purpose::Equivalence(problem.signature);
-    let goal =
-        prover::Problem { library: problem.library, programs, purpose, hints: problem.hints };
+    let goal = prover::Problem {
+        library: problem.library,
+        programs,
+        purpose,
+        hints: problem.hints,
+        advice: Some(problem.advice),
+    };
     match simulate(types, goal, u64::MAX, deadline) {
         Ok(proof) => Ok(vec![Equation::Semantic(Box::new(proof))]),
         Err(stuck) => {
             let place = |(side, var): (skolem_spec::Side, skolem_spec::VarId)| {
                 problem.sides[side as usize].spans.get(var.index()).copied()
             };
-            let span = stuck.place.and_then(place).unwrap_or(problem.span);
+            let span = stuck.hint.or(stuck.place.and_then(place)).unwrap_or(problem.span);
             Err(Unknown { reason: Diagnostic::new(span, stuck.reason), advice: stuck.advice })
         }
     }

@@ -1,7 +1,7 @@
 //! Reading expressions, as values and as assertions.
 
 use super::primitives::{self, arity};
-use super::{Datum, Flaw, Past, Read, Reader, flaw, substitute};
+use super::{Datum, Flaw, Kind, Past, Read, Reader, flaw, substitute};
 use crate::syntax::ast::{Binary, Expr, ExprKind, Ghost, Name, Statement, Unary};
 use skolem_spec::{Action, Side, Symbol, Type, limits};
 use skolem_verify::kernel::facts::remainder;
@@ -71,7 +71,11 @@ impl Reader<'_> {
         let value = match &expr.kind {
             ExprKind::Int(n) => self.setting.values.int(n.0.clone())?,
             ExprKind::Bool(truth) => Value::from(*truth),
-            ExprKind::Variable(name) => return self.variable(name),
+            ExprKind::Variable(name) => {
+                return self
+                    .variable(name)
+                    .inspect(|&datum| self.mention(|| name.to_string(), datum));
+            }
             ExprKind::Tuple(parts) => self.data(0, parts)?,
             ExprKind::List(items) => {
                 let items = self.all(items)?;
@@ -89,7 +93,11 @@ impl Reader<'_> {
                 self.data(tag as u32, fields)?
             }
             ExprKind::Unary(Unary::Read, cell) => {
-                return self.expr(cell).and_then(|cell| self.content(cell));
+                let content = self.expr(cell).and_then(|cell| self.content(cell))?;
+                if let ExprKind::Variable(name) = &cell.kind {
+                    self.mention(|| format!("!{name}"), content);
+                }
+                return Ok(content);
             }
             ExprKind::Unary(Unary::Negate, inner) => {
                 let inner = self.expr(inner)?.value;
@@ -259,6 +267,7 @@ impl Reader<'_> {
                 ("old", [inner]) => return self.old(inner),
                 ("left", [inner]) => return self.on(Side::Left, inner),
                 ("right", [inner]) => return self.on(Side::Right, inner),
+                ("size", [inner]) if self.find_view(name).is_none() => return self.size(inner),
                 ("old" | "left" | "right", _) => {
                     return flaw(format!("`{name}` takes one argument; put it in parentheses"));
                 }
@@ -288,6 +297,14 @@ impl Reader<'_> {
         primitives::apply(self.setting.values, name, &arguments).map(Datum::from)
     }
 
+    /// `size (v x)`: in how many of its steps the view uses a view again.
+    fn size(&mut self, view: &Expr) -> Read<Datum> {
+        let value = self.expr(view)?.value;
+        let mut views = self.now.holdings.iter().filter(|it| matches!(it.kind, Kind::View(_)));
+        let size = views.find(|it| it.datum.value == value).and_then(|it| it.outputs.last());
+        size.map_or_else(|| flaw("`size` takes a use of a recursive view"), |&size| Ok(size.into()))
+    }
+
     fn on(&mut self, side: Side, expr: &Expr) -> Read<Datum> {
         let outer = self.context.side.replace(side);
         let datum = self.expr(expr);
@@ -296,12 +313,22 @@ impl Reader<'_> {
     }
 
     fn old(&mut self, expr: &Expr) -> Read<Datum> {
-        let Past::State(_) = self.past else {
-            return self.at_entry(|this| this.expr(expr));
+        let earlier = |this: &mut Self| {
+            let first = this.now.mentions.len();
+            let datum = this.expr(expr)?;
+            let cells = this.now.mentions[first..].iter_mut().filter(|it| it.text.starts_with('!'));
+            cells.for_each(|mention| mention.text.insert_str(0, "old "));
+            Ok((datum, first))
         };
-        let datum = self.expr(expr)?;
+        let Past::State(_) = self.past else {
+            return Ok(self.at_entry(earlier)?.0);
+        };
+        let (datum, first) = earlier(self)?;
         let twins = self.twins()?;
         let renaming = self.now.params.iter().copied().zip(twins).collect();
+        for mention in &mut self.now.mentions[first..] {
+            mention.value = substitute(self.setting.values, mention.value, &renaming)?;
+        }
         Ok(Datum { value: substitute(self.setting.values, datum.value, &renaming)?, ..datum })
     }
 

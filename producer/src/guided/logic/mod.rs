@@ -9,7 +9,7 @@ mod primitives;
 mod views;
 
 pub(crate) use primitives::arity;
-pub(crate) use views::{Case, Views};
+pub(crate) use views::Views;
 
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::Vocabulary;
@@ -105,6 +105,15 @@ pub(crate) struct Description {
     pub equations: Vec<[Value; 2]>,
     /// The same, but true only in some cases.
     pub guesses: Vec<[Value; 2]>,
+    pub mentions: Vec<Mention>,
+}
+
+/// A number or truth value that a hint names, which a report may show.
+#[derive(Clone, Debug)]
+pub(crate) struct Mention {
+    pub text: String,
+    pub value: Value,
+    pub span: Span,
 }
 
 /// What `old` refers to.
@@ -221,6 +230,18 @@ impl<'a> Reader<'a> {
         }
         self.now.facts.push((fact, self.context.span));
         Ok(())
+    }
+
+    /// Remembers a value of the programs under this text, if it is a number or a truth value.
+    fn mention(&mut self, text: impl FnOnce() -> String, datum: Datum) {
+        let ty = datum.origin.and_then(|(_, ty)| self.setting.types.get(ty).ok());
+        if matches!(ty, Some(Type::Int | Type::Bool)) {
+            self.now.mentions.push(Mention {
+                text: text(),
+                value: datum.value,
+                span: self.context.span,
+            });
+        }
     }
 
     /// `!cell`

@@ -5,6 +5,7 @@ use super::primitives::{as_set, check_arity, is_set};
 use super::{
     Context, Datum, Description, Flaw, Kind, Origin, Past, Read, Reader, flaw, substitute,
 };
+use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind};
 use skolem_spec::{PredicateId, Symbol, Type};
 use skolem_verify::kernel::values::{Value, Values};
@@ -20,6 +21,8 @@ pub(crate) struct Views(Vec<Instance>);
 struct Instance {
     view: usize,
     origins: Vec<Origin>,
+    /// The argument that is moved to the front.
+    key: usize,
     shape: Option<Shape>,
     cases: Rc<[Case]>,
 }
@@ -29,8 +32,10 @@ pub(crate) struct Case {
     /// The parameters for the predicate's inputs and then its outputs.
     pub head: Vec<Value>,
     pub body: Description,
+    /// The values that this case takes apart, each with what it is built as.
+    pub shapes: Vec<([Value; 2], Span)>,
     /// The facts that choose this case over another for the same constructors.
-    pub conditions: Vec<Value>,
+    pub conditions: Vec<(Value, Span)>,
 }
 
 /// How the result of a view is built from parameters.
@@ -71,6 +76,14 @@ impl Views {
         self.0[id.index()].cases.clone()
     }
 
+    /// The origins of a predicate's inputs.
+    pub(crate) fn origins(&self, id: PredicateId) -> Vec<Origin> {
+        let Instance { origins, key, .. } = &self.0[id.index()];
+        let mut origins = origins.clone();
+        origins.swap(0, *key);
+        origins
+    }
+
     pub(crate) fn ids(&self) -> impl Iterator<Item = PredicateId> + use<> {
         (0..self.0.len() as u32).map(PredicateId)
     }
@@ -83,8 +96,8 @@ struct Way {
     choices: Vec<(usize, usize)>,
     made: usize,
     /// The values that were taken apart, each with its tag and what it is built as.
-    split: Vec<(Value, usize, Value)>,
-    conditions: Vec<Value>,
+    split: Vec<(Value, usize, Value, Span)>,
+    conditions: Vec<(Value, Span)>,
 }
 
 impl Way {
@@ -146,29 +159,35 @@ impl Reader<'_> {
     pub(super) fn hold_view(&mut self, id: PredicateId, inputs: Vec<Value>) -> Read<Datum> {
         let shape = self.setting.views.0[id.index()].shape.clone().ok_or(Flaw::Shapeless)?;
         self.hold(Kind::View(id), inputs, |this| {
-            let first = this.now.params.len();
-            let (datum, size) = (this.build(&shape, true)?, this.fresh()?);
+            let mut outputs = Vec::new();
+            let (datum, size) = (this.build(&shape, Some(&mut outputs))?, this.fresh()?);
             let natural = this.setting.values.at_most(Value::FALSE, size)?;
             this.now.facts.push((natural, this.context.span));
-            Ok((this.now.params[first..].to_vec(), datum))
+            outputs.push(size);
+            Ok((outputs, datum))
         })
     }
 
-    /// A value of a shape. A set is left as a bare parameter unless it is to be `compared`.
-    fn build(&mut self, shape: &Shape, compared: bool) -> Read<Datum> {
-        Ok(match shape {
-            Shape::Tuple(parts) => {
-                let parts = parts.iter().map(|part| Ok(self.build(part, compared)?.value));
-                let parts = parts.collect::<Read<_>>()?;
-                self.setting.values.apply(Symbol::Data(0), parts)?.into()
+    /// A value of a shape. A use of a view also gathers the predicate's `outputs`, and there only
+    /// membership counts in a set. In its definition, a set is exactly its parameter.
+    fn build(&mut self, shape: &Shape, mut outputs: Option<&mut Vec<Value>>) -> Read<Datum> {
+        if let Shape::Tuple(parts) = shape {
+            let parts =
+                parts.iter().map(|part| Ok(self.build(part, outputs.as_deref_mut())?.value));
+            let parts = parts.collect::<Read<_>>()?;
+            return Ok(self.setting.values.apply(Symbol::Data(0), parts)?.into());
+        }
+        let mut value = self.fresh()?;
+        if *shape == Shape::Formula {
+            value = self.setting.values.truth(value)?;
+        }
+        if let Some(outputs) = outputs {
+            outputs.push(value);
+            if *shape == Shape::Set {
+                value = as_set(self.setting.values, value)?;
             }
-            Shape::Other(origin) => Datum { value: self.fresh()?, origin: *origin },
-            Shape::Set if !compared => self.fresh()?.into(),
-            Shape::Set => self.fresh().and_then(|it| Ok(as_set(self.setting.values, it)?))?.into(),
-            Shape::Formula => {
-                self.fresh().and_then(|it| Ok(self.setting.values.truth(it)?))?.into()
-            }
-        })
+        }
+        Ok(Datum { value, origin: if let Shape::Other(origin) = shape { *origin } else { None } })
     }
 
     /// Runs `read` in the body of a view that has these arguments.
@@ -197,13 +216,14 @@ impl Reader<'_> {
     }
 
     fn instance(&mut self, view: usize, origins: Vec<Origin>) -> Read<PredicateId> {
+        let key = self.key(&origins);
         let instances = &mut self.setting.views.0;
         let id = instances.iter().position(|it| it.view == view && it.origins == origins);
         if let Some(id) = id {
             return Ok(PredicateId(id as u32));
         }
         let id = instances.len();
-        instances.push(Instance { view, origins, shape: None, cases: Rc::new([]) });
+        instances.push(Instance { view, origins, key, shape: None, cases: Rc::new([]) });
         let outer = std::mem::take(&mut self.now);
         let defined = self.define_instance(id);
         self.now = outer;
@@ -255,7 +275,7 @@ impl Reader<'_> {
         let arguments = arguments.collect::<Read<Vec<_>>>()?;
         let key = self.key(&origins);
         self.now.params.swap(0, key);
-        let output = shape.map(|shape| self.build(&shape, false)).transpose()?;
+        let output = shape.map(|shape| self.build(&shape, None)).transpose()?;
         let size = self.fresh()?;
         let head = std::mem::take(&mut self.now.params);
         let body = &self.setting.vocabulary.views[view].body;
@@ -265,7 +285,8 @@ impl Reader<'_> {
         };
         let parts = self.now.holdings.iter().filter(|it| matches!(it.kind, Kind::View(_)));
         let sizes: Vec<_> = parts.filter_map(|it| Some((1, *it.outputs.last()?))).collect();
-        let mut defined = vec![[size, self.setting.values.linear(1, &sizes)?]];
+        let mut defined =
+            vec![[size, self.setting.values.linear(i8::from(!sizes.is_empty()), &sizes)?]];
         defined.extend(output.map(|output| [output.value, result.value]));
         for [a, b] in defined {
             self.now.facts.push((self.setting.values.equal(a, b)?, body.span));
@@ -273,7 +294,7 @@ impl Reader<'_> {
         }
         let mut body = std::mem::take(&mut self.now);
         // A cell that is matched on shows its constructor, so that the machine can run on it.
-        for &(value, _, built) in way.split.iter().filter(|it| body.params.contains(&it.0)) {
+        for &(value, _, built, _) in way.split.iter().filter(|it| body.params.contains(&it.0)) {
             for output in body.holdings.iter_mut().flat_map(|holding| {
                 let is_cell = matches!(holding.kind, Kind::Cell(..));
                 holding.outputs.iter_mut().filter(move |_| is_cell)
@@ -283,7 +304,9 @@ impl Reader<'_> {
             }
         }
         let conditions = way.conditions.clone();
-        Ok(Some((Case { head, body, conditions }, Shape::of(self.setting.values, result))))
+        let shapes =
+            way.split.iter().map(|&(value, _, built, span)| ([value, built], span)).collect();
+        Ok(Some((Case { head, body, shapes, conditions }, Shape::of(self.setting.values, result))))
     }
 
     /// The result of a body along one way, whose choices become facts.
@@ -330,7 +353,7 @@ impl Reader<'_> {
         }
         let holds = way.choose(2) == 0;
         let fact = if holds { formula } else { self.setting.values.not(formula)? };
-        way.conditions.push(fact);
+        way.conditions.push((fact, self.context.span));
         self.presume(fact).map(|()| holds)
     }
 
@@ -354,7 +377,7 @@ impl Reader<'_> {
         };
         let (built, fields) = self.built_with(datum, chosen, arity)?;
         if earlier.is_none() {
-            way.split.push((datum.value, chosen, built));
+            way.split.push((datum.value, chosen, built, self.context.span));
             self.now
                 .facts
                 .push((self.setting.values.equal(datum.value, built)?, self.context.span));
@@ -365,8 +388,8 @@ impl Reader<'_> {
 
 /// A guard that has no alternative is a fact like any other.
 fn keep_real_conditions(values: &mut Values, cases: &mut [Case]) -> Read<()> {
-    let all = cases.iter().flat_map(|case| &case.conditions).map(|&it| values.not(it));
+    let all = cases.iter().flat_map(|case| &case.conditions).map(|it| values.not(it.0));
     let denied = all.collect::<Result<Vec<_>, _>>()?;
-    cases.iter_mut().for_each(|case| case.conditions.retain(|it| denied.contains(it)));
+    cases.iter_mut().for_each(|case| case.conditions.retain(|it| denied.contains(&it.0)));
     Ok(())
 }
