@@ -1,6 +1,6 @@
 //! Locations, lemmas, heap predicates, squares and families, as the reader meets them.
 
-use super::formula::Printer;
+use super::formula::{Printer, conjunction};
 use super::names::{Fresh, Name, Scope, Search, Wish};
 use super::notation::{Notation, family_name, identifier};
 use super::outline::{self, Item, World, counted};
@@ -11,7 +11,7 @@ use skolem_spec::{
     Resource, Side, Square, SquareId, Symbol, Type,
 };
 use skolem_verify::kernel::Result;
-use skolem_verify::kernel::values::{Value, Values};
+use skolem_verify::kernel::values::Values;
 
 /// A location or lemma in scope.
 #[derive(Clone)]
@@ -63,11 +63,11 @@ pub fn family(notation: Notation, id: FamilyId, family: &Family) -> Result<Item>
 }
 
 fn listed(names: &[Name]) -> String {
-    or_else(names.iter().map(|name| name.text.clone()).collect(), ", ", "none")
+    commas(names.iter().map(|name| name.text.clone()).collect(), "none")
 }
 
-fn or_else(parts: Vec<String>, separator: &str, nothing: &str) -> String {
-    if parts.is_empty() { nothing.into() } else { parts.join(separator) }
+fn commas(parts: Vec<String>, nothing: &str) -> String {
+    if parts.is_empty() { nothing.into() } else { parts.join(", ") }
 }
 
 impl Replay<'_> {
@@ -100,7 +100,7 @@ impl Replay<'_> {
     }
 
     /// What an assertion owns, and what it says.
-    fn assertion(&self, assertion: &Assertion, params: &[Name]) -> (Vec<String>, Vec<String>) {
+    fn assertion(&self, assertion: &Assertion, params: &[Name]) -> (Vec<String>, String) {
         let (mut owns, mut says, notation) = (Vec::new(), Vec::new(), self.notation());
         for resource in &assertion.resources {
             match resource {
@@ -110,33 +110,33 @@ impl Replay<'_> {
                     owns.push(format!("{address} : {}", notation.ty(ty)));
                     if notation.shape(Some(ty)) != Some(&Type::Name) {
                         let content = printer.value(self.expr(content), notation.content(Some(ty)));
-                        says.push(format!("!{address} = {}", content.at(Level::Cons)));
+                        says.push(Phrase::infix(
+                            Level::Compare,
+                            &Phrase::atom(format!("!{address}")),
+                            "=",
+                            &content,
+                        ));
                     }
                 }
                 Resource::Predicate(id, args) => {
                     let printer = self.printer(None, params);
                     let args: Vec<_> =
                         args.iter().map(|&arg| printer.value(self.expr(arg), None)).collect();
-                    let instance = Phrase::call(&predicate_name(*id), &args).text;
-                    owns.push(instance.clone());
+                    let instance = Phrase::call(&predicate_name(*id), &args);
+                    owns.push(instance.text.clone());
                     says.push(instance);
                 }
                 &Resource::Related(ty, left, right) => {
-                    says.push(format!("({})", self.related(ty, [left, right], params)));
+                    says.push(Phrase::new(Level::Assign, self.related(ty, [left, right], params)));
                 }
             }
         }
-        let fact = self.expr(assertion.fact);
-        if fact != Value::TRUE {
-            let fact = self.printer(None, params).fact(fact);
-            let loose = !says.is_empty() && fact.contains("||") && !fact.contains("&&");
-            says.push(if loose { format!("({fact})") } else { fact });
-        }
-        (owns, says)
+        says.extend(self.printer(None, params).conjuncts(self.expr(assertion.fact)));
+        (owns, conjunction(says))
     }
 
     fn condition(&self, assertion: &Assertion, params: &[Name]) -> String {
-        or_else(self.assertion(assertion, params).1, " && ", "true")
+        self.assertion(assertion, params).1
     }
 
     pub(super) fn location(&mut self, location: &Location, arity: usize) -> (Declared, Item) {
@@ -160,12 +160,12 @@ impl Replay<'_> {
             state.iter().map(timed)
         };
         let both: Vec<_> = at("old").chain(at("new")).collect();
-        let fact = |id, params| self.printer(None, params).fact(self.expr(id));
+        let fact = |id, params| conjunction(self.printer(None, params).conjuncts(self.expr(id)));
         let (owns, says) = self.assertion(&location.footprint, &state);
         let parts = vec![
             ("state", listed(&state)),
-            ("footprint", or_else(owns, ", ", "nothing")),
-            ("rely", or_else(says, " && ", "true")),
+            ("footprint", commas(owns, "nothing")),
+            ("rely", says),
             ("guarantee", fact(location.guarantee, &both)),
             ("always", fact(location.always, &both)),
             ("doom", fact(location.doom, &state)),
@@ -230,7 +230,7 @@ impl Replay<'_> {
             LemmaKind::Summary(measure) => {
                 let printer = self.printer(None, &all);
                 let measure = measure.iter().map(|&part| printer.text(self.expr(part)));
-                parts.push(("measure", or_else(measure.collect(), ", ", "none")));
+                parts.push(("measure", commas(measure.collect(), "none")));
                 "the calls return and touch only what they own"
             }
             LemmaKind::Silent => "the calls may diverge and touch only what they own",

@@ -3,7 +3,7 @@
 
 use super::names::Name;
 use super::notation::Notation;
-use super::phrase::{Level, Phrase};
+use super::phrase::{Level, Phrase, fit};
 use dashu_int::IBig;
 use dashu_int::ops::Abs;
 use skolem_spec::{Expr, Symbol, Type, TypeId};
@@ -43,14 +43,21 @@ impl<'a> Printer<'a> {
         self.value(value, None).text
     }
 
+    /// A formula on one line.
     pub fn fact(&self, formula: Value) -> String {
+        conjunction(self.conjuncts(formula)).replace('\n', " ")
+    }
+
+    pub fn conjuncts(&self, formula: Value) -> Vec<Phrase> {
         let conjuncts = self.values.conjuncts(formula);
         let print = |&conjunct: &Value| self.formula(conjunct, true, self.reach(conjunct));
         let mut parts = sorted(conjuncts.iter().map(print));
+        // The plain ones first.
+        parts.sort_by_key(|part| part.level < Level::Compare);
         if parts.len() > CONJUNCTS {
             parts.splice(CONJUNCTS.., [Phrase::atom("...")]);
         }
-        chain(Level::And, "&&", parts).map_or("true".into(), |fact| fact.text)
+        parts
     }
 
     pub fn denial(&self, formula: Value) -> String {
@@ -111,7 +118,9 @@ impl<'a> Printer<'a> {
         match symbol {
             Symbol::Product => chain(Level::Product, "*", sorted(parts())).unwrap_or(one()),
             Symbol::Div => Phrase::infix(Level::Product, &part(0, None), "/", &part(1, None)),
-            Symbol::Ite if args[1..] == [Value::TRUE, Value::FALSE] => part(0, None),
+            Symbol::Ite if args[1..] == [Value::TRUE, Value::FALSE] => {
+                Phrase::call("int", &[part(0, None)])
+            }
             Symbol::Ite => {
                 let [yes, no] =
                     [(1, Level::Or), (2, Level::Branch)].map(|(i, l)| part(i, ty).at(l));
@@ -149,6 +158,15 @@ impl<'a> Printer<'a> {
                 Phrase::atom(((value == Value::TRUE) == holds).to_string())
             }
             Expr::Apply(Symbol::Not, args) => self.formula(args[0], !holds, deeper),
+            Expr::Apply(Symbol::And, args) if !holds && self.conclusion(args).is_some() => {
+                let conclusion = self.conclusion(args);
+                let (last, premises): (Vec<_>, _) =
+                    args.iter().partition(|&&arg| Some(arg) == conclusion);
+                let premises =
+                    sorted(premises.into_iter().map(|arg| self.formula(arg, true, deeper)));
+                let premise = chain(Level::And, "&&", premises).unwrap_or(one());
+                Phrase::infix(Level::Assign, &premise, "==>", &self.formula(last[0], false, deeper))
+            }
             Expr::Apply(Symbol::And, args) => {
                 let parts = sorted(args.iter().map(|&arg| self.formula(arg, holds, deeper)));
                 let (level, operator) = if holds { (Level::And, "&&") } else { (Level::Or, "||") };
@@ -158,6 +176,17 @@ impl<'a> Printer<'a> {
             Expr::Apply(Symbol::Zero, args) => self.equation(args[0], holds, deeper),
             _ => self.equation(value, !holds, reach),
         }
+    }
+
+    /// Of conjuncts that cannot all hold, the one that speaks of a later variable than the others
+    /// do. They read best as an implication that ends with its denial.
+    fn conclusion(&self, conjuncts: &[Value]) -> Option<Value> {
+        let age = |value: &Value| {
+            let scope = self.values.scope(*value);
+            (scope.params, scope.unknowns)
+        };
+        let latest = conjuncts.iter().copied().max_by_key(age)?;
+        (conjuncts.iter().filter(|other| age(other) == age(&latest)).count() == 1).then_some(latest)
     }
 
     /// That a value is 0, or that it is not.
@@ -229,6 +258,15 @@ impl<'a> Printer<'a> {
             _ => (vec![(IBig::ONE, value)], IBig::ZERO),
         }
     }
+}
+
+/// Formulas that all hold, one a line if they are long.
+pub fn conjunction(parts: Vec<Phrase>) -> String {
+    let text = chain(Level::And, "&&", parts.clone()).map_or("true".into(), |all| all.text);
+    if parts.len() < 2 || fit(&[&text]) {
+        return text;
+    }
+    parts.iter().map(|part| part.at(Level::Compare)).collect::<Vec<_>>().join("\n&& ")
 }
 
 fn one() -> Phrase {

@@ -129,9 +129,12 @@ fn tree(page: &mut String, tree: &Tree) {
             }
             Item::Step(text) => format!("<p class=\"step\">{mark}{}</p>\n", prose(text)),
             Item::Check { what, formula, how } => {
-                let formula = formula.as_ref().map(|it| format!(": <code>{}</code>", escape(it)));
+                let formula = formula.as_ref().map(|it| {
+                    let class = if it.contains('\n') { " class=\"lines\"" } else { "" };
+                    format!(": <code{class}>{}</code>", escape(it))
+                });
                 let (what, formula) = (prose(what), formula.unwrap_or_default());
-                format!("<p class=\"check\">{what}{formula} <small>{how}</small></p>\n")
+                format!("<p class=\"check\">{what}, <i>{how}</i>{formula}</p>\n")
             }
             Item::Card(title, parts) => {
                 let part = |(label, text): &(&str, String)| {

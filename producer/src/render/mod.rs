@@ -23,6 +23,7 @@ mod plain;
 mod program;
 mod rewrites;
 mod simulation;
+mod state;
 
 use outline::Outline;
 use skolem_spec::{Certificate, limits};

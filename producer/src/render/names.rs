@@ -129,6 +129,16 @@ impl<'a> Source<'a> {
         type_of(self.program, &self.program.blocks.get(body.index())?.result)
     }
 
+    /// Where a thread goes on if it may make so many calls.
+    pub fn next(&self, values: &Values, thread: &Thread, calls: u32) -> Option<(BlockId, u32)> {
+        if let Control::Call { function, .. } = thread.control {
+            let (Symbol::Closure(body), _) = values.as_constructor(function)? else { return None };
+            return (calls > 0).then_some((body, 0));
+        }
+        let Frame { block, position, .. } = thread.stack.last()?;
+        Some((*block, position + u32::from(thread.control != Control::Running)))
+    }
+
     /// The value that the binding at which a frame stands works on.
     pub fn subject(&self, frame: &Frame) -> Option<Value> {
         let instructions = &self.code.blocks.get(&frame.block)?.instructions;
@@ -263,6 +273,21 @@ impl<'a> Search<'a> {
         }
         self.inside(source, function);
         self.inside(source, argument);
+    }
+
+    /// Names the first unknowns of a run after the allocations with which it began, since the
+    /// frame that named them may be gone.
+    pub fn allocations(&mut self, source: &Source, block: BlockId, position: u32) {
+        let bindings = source.program.blocks[block.index()].bindings.iter().skip(position as usize);
+        // Past any of these, other code may have made unknowns.
+        let straight = bindings.take(PATIENCE).take_while(|binding| {
+            !matches!(binding.op, Op::Apply | Op::If | Op::Match | Op::Read | Op::Update(_))
+        });
+        let allocations = straight.filter(|binding| matches!(binding.op, Op::New | Op::Alloc));
+        for (wish, binding) in self.wishes.iter_mut().zip(allocations) {
+            let name = &source.program.vars[binding.var.index()].name;
+            wish.base = identifier(name).unwrap_or_default().into();
+        }
     }
 
     pub fn thread(&mut self, source: &Source, thread: &Thread) {

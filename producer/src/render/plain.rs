@@ -42,17 +42,23 @@ impl Page {
             match item {
                 Item::Heading(_, text) => self.line(depth, &format!("{text}:")),
                 Item::Step(text) => self.line(depth, text),
-                Item::Check { what, formula, how } => {
-                    let formula = formula.as_ref().map(|formula| format!(": `{formula}`"));
-                    self.line(
-                        depth + 1,
-                        &format!("- {what}{}, {how}", formula.unwrap_or_default()),
-                    );
+                Item::Check { what, formula: None, how } => {
+                    self.line(depth + 1, &format!("- {what}, {how}"));
+                }
+                Item::Check { what, formula: Some(formula), how } if formula.contains('\n') => {
+                    self.line(depth + 1, &format!("- {what}, {how}:"));
+                    formula.lines().for_each(|line| self.line(depth + 3, line));
+                }
+                Item::Check { what, formula: Some(formula), how } => {
+                    self.line(depth + 1, &format!("- {what}, {how}: `{formula}`"));
                 }
                 Item::Card(title, parts) => {
                     self.line(depth, title);
                     for (label, text) in parts {
-                        self.line(depth + 1, &format!("{label:<10} {text}"));
+                        let labels = std::iter::once(*label).chain(std::iter::repeat(""));
+                        for (label, line) in labels.zip(text.lines()) {
+                            self.line(depth + 1, &format!("{label:<10} {line}"));
+                        }
                     }
                 }
                 Item::Programs(programs) => self.programs(depth, programs),
@@ -69,7 +75,9 @@ impl Page {
             let [from, to] = [map.from, map.to].map(|world| square.worlds[world].title);
             (format!("{from} to {to}"), " -> ", map.pairs)
         });
-        for (label, separator, pairs) in worlds.chain(maps) {
+        for (label, separator, pairs) in
+            worlds.chain(maps.into_iter().filter(|map| !map.2.is_empty()))
+        {
             let pairs: Vec<_> = pairs.iter().map(|(a, b)| format!("{a}{separator}{b}")).collect();
             self.line(depth + 1, &format!("{label:<18} {{{}}}", pairs.join(", ")));
         }

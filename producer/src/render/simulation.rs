@@ -1,13 +1,13 @@
 //! Semantic proofs, replayed so as to say what each step did.
 
 use super::declarations::{Declared, method, predicate_name};
-use super::formula::Printer;
+use super::formula::conjunction;
 use super::names::{Fresh, Name, Scope, Search, Source, Wish};
 use super::notation::Notation;
 use super::outline::{Item, Part, Prose, Tree, counted, side_name};
-use super::phrase::Phrase;
 use skolem_spec::{
-    Expr, ExprId, Instantiation, PredicateId, Program, Side, Simulation, Step, Symbol, Type, TypeId,
+    BlockId, Expr, ExprId, Instantiation, PredicateId, Program, Side, Simulation, Step, Type,
+    TypeId,
 };
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::simulation::goal::{Control, Exit, Goal};
@@ -28,7 +28,7 @@ pub struct Replay<'a> {
     pub lemmas: Vec<Declared>,
     /// The witnesses of each clause of each predicate.
     clauses: Vec<Vec<Vec<Wish>>>,
-    regions: &'a [String],
+    pub regions: &'a [String],
     tree: &'a mut Tree,
 }
 
@@ -60,6 +60,8 @@ enum Subject {
     Pair(Value, usize),
     /// The context's function that is called.
     Callee(Value),
+    /// The bindings that a side is about to run: their block, and the position of the first.
+    Code(Side, BlockId, u32),
 }
 
 /// Adds a checked proof about two programs in canonical form to a tree.
@@ -93,94 +95,6 @@ pub fn instantiation(proof: &Simulation) -> &'static str {
 }
 
 impl Replay<'_> {
-    pub(super) fn notation(&self) -> Notation<'_> {
-        Notation { types: self.session.types, regions: self.regions }
-    }
-
-    /// An expression of the proof. One in a part that the kernel never read may be missing.
-    pub(super) fn expr(&self, id: ExprId) -> Value {
-        self.session.values.expr(id, u32::MAX, u32::MAX).unwrap_or(Value::UNIT)
-    }
-
-    /// A closure does not tell its side. Without one, the first side that it fits is taken.
-    pub(super) fn printer<'p>(&'p self, side: Option<Side>, params: &'p [Name]) -> Printer<'p> {
-        let values = &self.session.values;
-        let opaque = move |value| {
-            let (symbol, parts) = values.as_constructor(value)?;
-            let sides = Side::BOTH.into_iter().filter(|&it| side.is_none_or(|side| side == it));
-            let mut sources = sides.map(|side| &self.sources[side as usize]);
-            let source = sources.find(|source| source.variables(symbol, parts.len()).is_some())?;
-            Some(match symbol {
-                Symbol::Closure(body) => source.functions.get(&body)?.clone(),
-                Symbol::Frame(block, _) => {
-                    let function = source.functions.get(&source.code.blocks[&block].function);
-                    format!("<frame of {}>", function.map_or("the program", String::as_str))
-                }
-                _ => return None,
-            })
-        };
-        let (notation, unknowns) = (self.notation(), &self.scope.names);
-        Printer { notation, values, unknowns, params, opaque: Box::new(opaque) }
-    }
-
-    /// `left ~ right : type`
-    pub(super) fn related(&self, ty: TypeId, ids: [ExprId; 2], params: &[Name]) -> String {
-        let [left, right] = Side::BOTH.map(|side| {
-            self.printer(Some(side), params).value(self.expr(ids[side as usize]), Some(ty)).text
-        });
-        format!("{left} ~ {right} : {}", self.notation().ty(ty))
-    }
-
-    pub(super) fn call(
-        &self,
-        side: Side,
-        function: Value,
-        argument: Value,
-        ty: Option<TypeId>,
-        params: &[Name],
-    ) -> String {
-        let (printer, source) = (self.printer(Some(side), params), &self.sources[side as usize]);
-        let from = match self.notation().shape(ty.or(printer.type_of(function))) {
-            Some(Type::Arrow(from, ..)) => Some(*from),
-            _ => source.param(printer.values, function).map(|x| source.program.vars[x.index()].ty),
-        };
-        Phrase::apply(&printer.value(function, None), &printer.value(argument, from)).text
-    }
-
-    /// Where one side stands.
-    fn control(&self, goal: &Goal, side: Side) -> String {
-        match goal.threads[side as usize].control {
-            Control::Call { function, argument, ty } => {
-                self.call(side, function, argument, ty, &[])
-            }
-            Control::Value(value) => {
-                let ty = if let Exit::Related(ty) = goal.exit { Some(ty) } else { None };
-                self.printer(Some(side), &[]).value(value, ty).text
-            }
-            Control::Running | Control::Diverged => "diverge ()".into(),
-        }
-    }
-
-    /// Where both sides stand, leaving out one that takes no part in a lemma.
-    fn controls(&self, goal: &Goal) -> Prose {
-        let takes_part = |&side: &Side| {
-            matches!(goal.exit, Exit::Related(_)) || !goal.threads[side as usize].has_diverged()
-        };
-        let sides = Side::BOTH.into_iter().filter(takes_part);
-        let controls = sides.map(|side| format!("`{}`", self.control(goal, side)));
-        controls.collect::<Vec<_>>().join(" ~ ")
-    }
-
-    /// ` with x = 1, y = 2`
-    fn witnesses(&self, variables: &[Name], ids: &[ExprId]) -> Prose {
-        let printer = self.printer(None, &[]);
-        let pairs = variables.iter().zip(ids).map(|(name, &id)| {
-            format!("`{} = {}`", name.text, printer.value(self.expr(id), name.wish.ty).text)
-        });
-        let pairs: Vec<_> = pairs.collect();
-        if pairs.is_empty() { String::new() } else { format!(" with {}", pairs.join(", ")) }
-    }
-
     fn run(mut self, goal: Goal, depth: usize) -> Result {
         for id in (0..self.proof.predicates.len() as u32).map(PredicateId) {
             let (clauses, card) = self.predicate(id);
@@ -223,6 +137,16 @@ impl Replay<'_> {
                 Stop::Shape(value, ty) => Subject::Data(side, value, ty),
                 _ => Subject::Nothing,
             },
+            Step::Run(side, calls) => {
+                let next = self.sources[side as usize].next(
+                    &self.session.values,
+                    &goal.threads[side as usize],
+                    calls,
+                );
+                next.map_or(Subject::Nothing, |(block, position)| {
+                    Subject::Code(side, block, position)
+                })
+            }
             Step::Split(formula) => Subject::Formula(self.expr(formula)),
             Step::Cases(ty, left, right) => {
                 let values = [self.expr(left), self.expr(right)];
@@ -335,7 +259,8 @@ impl Replay<'_> {
             let Step::Prove(proof) = proof else { continue };
             // A law about all states has unknowns of its own, and its words say it better.
             let particular = self.session.values.scope(duty.formula).unknowns <= unknowns;
-            let formula = particular.then(|| self.printer(None, &[]).fact(duty.formula));
+            let formula =
+                particular.then(|| conjunction(self.printer(None, &[]).conjuncts(duty.formula)));
             self.tree
                 .add(depth, Item::Check { what: duty.what.into(), formula, how: method(proof) });
         }
@@ -456,6 +381,9 @@ impl Replay<'_> {
             .zip(planned.iter().rev())
             .for_each(|(to, it)| to.clone_from(it));
         let base = |value| printer.name(value).map_or("", |name| &name.wish.base);
+        if let Subject::Code(side, block, position) = before.subject {
+            search.allocations(&self.sources[side as usize], block, position);
+        }
         for (source, thread) in self.sources.iter().zip(&goal.threads) {
             search.thread(source, thread);
         }
