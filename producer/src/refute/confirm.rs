@@ -65,7 +65,8 @@ pub(super) fn confirm(
             Run::Unfinished if silent => {
                 let [left, right] = &candidate.programs;
                 let (library, purpose) = (&Default::default(), Purpose::Divergence(other));
-                let problem = Problem { library, programs: [left, right], purpose, hints: &[] };
+                let problem =
+                    Problem { library, programs: [left, right], purpose, hints: &[], advice: None };
                 (None, Some(prover::simulate(types, problem, effort, deadline).ok()?))
             }
             _ if expected.is_none() => {
