@@ -53,7 +53,8 @@ pub struct Outcome {
     /// Where the source has the claim's name.
     pub span: Span,
     pub verdict: Verdict,
-    /// If the sides differ, a client that tells them apart and what it does with each.
+    /// If the sides differ, a client that tells them apart and what it does with each. A kept
+    /// proof has none; [`render`](crate::render) shows its context.
     pub counterexample: Option<String>,
     /// Why the verdict is unknown.
     pub reason: Option<Diagnostic>,

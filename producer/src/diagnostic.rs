@@ -9,6 +9,7 @@ const MARGIN: usize = 100;
 
 /// What is wrong, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Diagnostic {
     pub span: Span,
     pub message: String,

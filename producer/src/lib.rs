@@ -23,7 +23,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`terms`] builds claims in Rust, for [`prove_claims`].
+//! [`terms`] builds claims in Rust, for [`prove_claims`]. [`render`] turns a certificate into text
+//! for a snapshot test, or into a page.
 
 mod api;
 mod audit;
@@ -31,21 +32,21 @@ mod audit;
 pub mod cli;
 mod deadline;
 mod decide;
-pub mod diagnostic;
-pub mod effects;
-pub mod elaborate;
+mod diagnostic;
+mod effects;
+mod elaborate;
 mod emit;
-mod guided;
 mod evaluate;
+mod guided;
 mod prover;
 mod refute;
 pub mod render;
 mod rewrite;
 mod solver;
-pub mod source;
-pub mod syntax;
+mod source;
+mod syntax;
 pub mod terms;
 
 pub use api::{Options, Outcome, Report, Verdict, prove, prove_claims};
 pub use diagnostic::Diagnostic;
-pub use source::{EncodingError, Source, Span};
+pub use source::{EncodingError, Language, Source, Span};

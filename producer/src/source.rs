@@ -29,6 +29,7 @@ impl Span {
 
 /// The two input languages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Language {
     Sk,
     Bils,
@@ -47,6 +48,7 @@ impl Language {
 
 /// Why bytes are not source text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum EncodingError {
     TooLarge,
     Utf32,
@@ -69,6 +71,7 @@ impl std::error::Error for EncodingError {}
 
 /// The text of one file, with `\n` for every line ending.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Source {
     /// The path, as messages show it.
     pub name: String,

@@ -1,6 +1,7 @@
 //! `skolem prove`.
 
 use super::files::{self, Spread, Unit};
+use super::run::replay_command;
 use super::terminal::{Terminal, indent};
 use super::{Exit, seconds};
 use crate::api::{Options, Outcome, Report, Verdict, prove_watched};
@@ -138,6 +139,11 @@ impl Prove {
                 false => describe(terminal, unit, &source, outcome),
             }
         }
+        let undecided = outcomes.iter().all(|outcome| outcome.verdict == Verdict::Unknown);
+        if undecided && !outcomes.is_empty() && unit.certificate.exists() {
+            let stale = &unit.certificate;
+            terminal.note(&format!("note: {stale:?} is left as it was, and proves none of this"));
+        }
         written
     }
 }
@@ -176,10 +182,12 @@ fn describe(terminal: &Terminal, unit: &Unit, source: &Source, outcome: &Outcome
         escape(&source.name),
         escape(&outcome.claim)
     ));
-    if let (Verdict::Refuted, Some(counterexample)) = (outcome.verdict, &outcome.counterexample) {
-        let replay = super::run::replay_command(&unit.certificate, &outcome.claim);
-        terminal.print(&indent(counterexample));
-        terminal.print(&indent(&format!("replay: {replay}")));
+    if outcome.verdict == Verdict::Refuted {
+        let (certificate, claim) = (&unit.certificate, &outcome.claim);
+        terminal.print(&indent(&match &outcome.counterexample {
+            Some(client) => format!("{client}\nreplay: {}", replay_command(certificate, claim)),
+            None => format!("the proof of its opposite: skolem show {}", files::word(certificate)),
+        }));
     }
     if let Some(reason) = &outcome.reason {
         terminal.diagnose("reason", reason, source);

@@ -13,11 +13,11 @@ use crate::decide::{Decision, Task, Unknown, decide};
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::{Goal, Module, Scope};
 use crate::source::Source;
-use skolem_spec::{Claim, Judgement, limits};
+use skolem_spec::{Claim, limits};
 use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::{claims, meter};
-use skolem_verify::{Fault, Rejection, Statement};
+use skolem_verify::{Fault, Kind, Rejection, Statement};
 use std::time::Instant;
 use stored::Stored;
 
@@ -74,8 +74,14 @@ impl Draft {
         stored: Option<&mut Stored>,
     ) -> Outcome {
         let mut stored = stored.and_then(|stored| Some((stored.position(&goal.name)?, stored)));
+        // Whoever is told that an equivalence is false needs the client, and only a search has its
+        // text. It finds the same one again.
+        let wants_client = |statement: &Statement| {
+            statement.kind() == Kind::Inequivalent && !agrees(statement, goal)
+        };
         if !options.force
             && let Some((position, stored)) = &mut stored
+            && !wants_client(&stored.statements[*position])
             && let Some(outcome) = self.keep(goal, stored, *position, false)
         {
             return outcome;
@@ -129,10 +135,7 @@ impl Draft {
             admitted = self.admit_as(&statement, claims);
         }
         let verdict = if agrees(&statement, goal) { Verdict::Proved } else { Verdict::Refuted };
-        let claim = self.claims.last().filter(|_| admitted)?;
-        let counterexample = matches!(claim.judgement, Judgement::Inequivalent(..))
-            .then(|| "`skolem show` prints the client".to_owned());
-        Some(Outcome { kept: true, counterexample, ..Outcome::new(goal, verdict) })
+        admitted.then(|| Outcome { kept: true, ..Outcome::new(goal, verdict) })
     }
 
     /// Admits all the claims, if the last then makes this statement, and otherwise none.

@@ -19,7 +19,7 @@ fn neglected() -> Folder {
 #[test]
 fn each_problem_comes_with_the_command_that_mends_it() {
     let folder = neglected();
-    insta::assert_snapshot!(folder.run("skolem audit .", 1).out, @"");
+    insta::assert_snapshot!(folder.run("skolem audit .", 1).out);
     for fix in folder.run("skolem audit . --json", 1).column("fix") {
         if fix != "-" {
             folder.run(&fix, 0);

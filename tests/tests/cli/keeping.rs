@@ -57,14 +57,14 @@ fn a_changed_claim_is_not_taken_for_the_old_one() {
 }
 
 #[test]
-fn a_kept_refutation_is_still_one_and_still_shows_its_client() {
+fn a_refutation_shows_its_client_every_time_and_is_kept_as_a_proof() {
     let folder = Folder::with(&[("a.sk", FALSE)]);
-    let [first, second] = [(); 2].map(|()| folder.run("skolem prove a.sk --json", 1));
-    assert_eq!(second.column("kept"), ["true"]);
-    assert!(first.column("counterexample")[0].contains("hole"), "{first:?}");
-    assert!(second.column("counterexample")[0].contains("hole"), "{second:?}");
+    let [first, second] = [(); 2].map(|()| folder.run("skolem prove a.sk", 1));
+    assert!(first.out.contains("hole"), "{first:?}");
+    assert_eq!(first, second);
+    folder.run("skolem prove a.sk --timeout 0", 1);
     folder.write("a.sk", FALSE.replace("===", "=/="));
-    folder.run("skolem prove a.sk --timeout 0", 0);
+    assert_eq!(folder.run("skolem prove a.sk --json", 0).column("kept"), ["true"]);
 }
 
 #[test]

@@ -59,3 +59,8 @@ fn a_name_is_never_read_as_code() {
     let claim = Signature::new(Type::int()).typing("a", Term::var("1 + 1"));
     assert!(prove_claims(&[claim], &Options::default()).is_err());
 }
+
+#[test]
+fn the_manual_shows_the_snapshot_test_that_runs() {
+    assert!(include_str!("../../../docs/library.md").contains(include_str!("snapshot.rs")));
+}

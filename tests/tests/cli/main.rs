@@ -7,6 +7,7 @@ mod library;
 mod manners;
 mod prove;
 mod run;
+mod snapshot;
 mod verify;
 
 const TRUE: &str = "claim doubled (x : int) : int = x + x === 2 * x\n";

@@ -101,6 +101,6 @@ fn infer_prints_the_least_type_of_each_def() {
         ("a.sk", "def get c = !c + 0\ndef fresh () = new ()"),
         ("bad.sk", "def f = g"),
     ]);
-    insta::assert_snapshot!(folder.run("skolem infer a.sk", 0).out, @"");
+    insta::assert_snapshot!(folder.run("skolem infer a.sk", 0).out);
     folder.run("skolem infer bad.sk", 2).complains("bad.sk:1:9");
 }
