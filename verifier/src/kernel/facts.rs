@@ -41,7 +41,7 @@ impl Facts {
         if added.is_empty() {
             return Ok(added);
         } else if Rc::strong_count(&self.known) > 1 {
-            spend(self.known.len() / 4)?;
+            spend(self.known.len())?;
         }
         Rc::make_mut(&mut self.known).extend(&added);
         for fact in added.clone() {

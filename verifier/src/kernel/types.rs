@@ -248,7 +248,7 @@ impl Types {
         spend(8)?;
         let changed = match (ty, &parts[..]) {
             (Type::Param(index), _) => {
-                self.get(*lookup(&with.params, index as usize, "type parameter")?)?.clone()
+                return lookup(&with.params, index as usize, "type parameter").copied();
             }
             (Type::Tuple(_), _) => Type::Tuple(parts),
             (Type::Variant(id, _, region), _) => Type::Variant(id, parts, with.region(region)),

@@ -165,7 +165,9 @@ impl Values {
         let count =
             |number: u32| number.checked_add(1).ok_or(Fault::Dangling("variable", number as usize));
         let mut scope = Scope::default();
-        for child in children(&node).into_iter().map(|child| self.scope(child)) {
+        let children = children(&node);
+        spend(24 + children.len())?;
+        for child in children.into_iter().map(|child| self.scope(child)) {
             scope.unknowns = scope.unknowns.max(child.unknowns);
             scope.params = scope.params.max(child.params);
             scope.index |= child.index;
@@ -177,7 +179,6 @@ impl Values {
             Expr::Apply(Symbol::Map, _) => scope.index = false,
             _ => {}
         }
-        spend(10)?;
         let value = Value(self.nodes.len() as u32);
         self.ids.insert(node.clone(), value);
         self.nodes.push((node, scope));
@@ -379,7 +380,7 @@ impl Values {
     /// What `a = b` comes to, if both are built by constructors.
     pub(super) fn equal_constructors(&mut self, a: Value, b: Value) -> Result<Option<Value>> {
         match (self.as_constructor(a), self.as_constructor(b)) {
-            (Some((f, xs)), Some((g, ys))) if f == g => {
+            (Some((f, xs)), Some((g, ys))) if f == g && xs.len() == ys.len() => {
                 self.all_equal(&xs.to_vec(), &ys.to_vec()).map(Some)
             }
             (Some(_), Some(_)) => Ok(Some(Value::FALSE)),

@@ -141,7 +141,7 @@ impl Goal {
 
     /// Pays for one walk over the goal.
     pub(super) fn pay(&self) -> Result {
-        let sides = (0..2).map(|side| self.threads[side].stack.len() + self.heaps[side].len());
+        let sides = (0..2).map(|side| self.threads[side].stack.len() + 2 * self.heaps[side].len());
         let predicates = self.predicates.iter().map(|owned| 2 + owned.1.len());
         let lists = self.related.len() + self.lemmas.len() + 2 * self.locations.len();
         let exit = if let Exit::Lemma(_, args) = &self.exit { args.len() } else { 0 };

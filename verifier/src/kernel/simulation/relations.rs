@@ -17,13 +17,13 @@ impl Session<'_> {
 
     /// An arbitrary value of a type: a boolean is a formula, a tuple is built, the rest is unknown.
     pub fn unknown(&mut self, facts: &mut Facts, ty: TypeId) -> Result<Value> {
-        nested(|| match self.types.get(ty)?.clone() {
+        nested(|| match self.types.get(ty)? {
             Type::Bool => {
                 facts.fresh(&mut self.values).and_then(|unknown| self.values.truth(unknown))
             }
             Type::Tuple(parts) => {
-                let fields =
-                    parts.iter().map(|&part| self.unknown(facts, part)).collect::<Result<_>>()?;
+                let fields = parts.clone().into_iter().map(|part| self.unknown(facts, part));
+                let fields = fields.collect::<Result<_>>()?;
                 self.values.apply(Symbol::Data(0), fields)
             }
             _ => facts.fresh(&mut self.values),
@@ -34,7 +34,8 @@ impl Session<'_> {
     pub fn introduce(&mut self, goal: &mut Goal, ty: TypeId) -> Result<[Value; 2]> {
         if self.types.is_plain(ty)? {
             return self.unknown(&mut goal.facts, ty).map(|value| [value; 2]);
-        } else if let Type::Tuple(parts) = self.types.get(ty)?.clone() {
+        } else if let Type::Tuple(parts) = self.types.get(ty)? {
+            let parts = parts.clone();
             return nested(|| self.introduce_data(goal, 0, &parts));
         }
         let values = [goal.facts.fresh(&mut self.values)?, goal.facts.fresh(&mut self.values)?];
@@ -90,13 +91,12 @@ impl Session<'_> {
         else {
             return Ok(Value::FALSE);
         };
-        let (xs, ys) = (xs.to_vec(), ys.to_vec());
         let cases = self.types.constructors(ty)?;
         let fields = lookup(&cases, tag as usize, "constructor")?;
         if other != Symbol::Data(tag) || xs.len() != fields.len() || ys.len() != fields.len() {
             return Ok(Value::FALSE);
         }
-        let parts = fields.iter().zip(xs.into_iter().zip(ys));
+        let parts = fields.iter().zip(std::iter::zip(xs.to_vec(), ys.to_vec()));
         let parts =
             nested(|| parts.map(|(&field, (x, y))| self.relation(goal, field, [x, y])).collect())?;
         self.values.and(parts)
