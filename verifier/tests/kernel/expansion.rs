@@ -76,10 +76,12 @@ fn programs_and_types() -> Vec<(&'static str, String)> {
             ),
         ),
         (
-            "a large effect as a type argument",
+            "large effects in a shared type",
             format!(
-                "variant v 1 {{ A, B(p0) }} type t: v<int -{{ {actions} }}-> int> claim c (x: int) : int = {{ {} 0 }}",
-                "let y: t = data 0;".repeat(10_000)
+                "{} claim c (x: option int) : int = {{ 0 }} model {{
+                    let f: option t60 -> int = fun {{ |o: option t60| let y = match o {{ 0 }} {{ |v: t60| 0 }}; y }}; 0 }}
+                by names {{ lemma silent 1 right closure2, p0; run right 1; branch right }}",
+                tree("t", &format!("int -{{ {actions} }}-> int"))
             ),
         ),
         (
@@ -100,8 +102,8 @@ fn programs_and_types() -> Vec<(&'static str, String)> {
         (
             "a family with many indices",
             format!(
-                "family 5000 update 0 composite [{}] idempotent closed claim c : int = {{ 0 }}",
-                "p0, ".repeat(5000)
+                "family 9000 update 0 composite [{}] idempotent closed claim c : int = {{ 0 }}",
+                "p0, ".repeat(9000)
             ),
         ),
     ]
@@ -156,10 +158,10 @@ fn runs() -> Vec<(&'static str, String)> {
 
 fn facts() -> Vec<(&'static str, String)> {
     let sum = |count| lines(count, |n, _| format!("u{n} +")) + "1";
-    let twins = format!(
-        "let a = u0; let b = u1; {}",
-        "let a = data0(a, a); let b = data0(b, b);".repeat(60)
-    );
+    let pairs = "let a = data0(a, a); let b = data0(b, b);".repeat(60);
+    let twins = format!("let a = u0; let b = u1; {pairs}");
+    let wide =
+        format!("let z = 0; let a = data1({}); let b = data1(z); {pairs}", "z, ".repeat(100_000));
     let many = format!(
         "let a = u1 * u2; let b = {};",
         lines(300, |n, _| format!("u{n} * {} +", giant(3, 200) + n)) + "1"
@@ -184,6 +186,15 @@ fn facts() -> Vec<(&'static str, String)> {
         ),
         ("many common divisors", script(&format!("{many} {}", "let z = not(b);".repeat(50_000)))),
         ("comparing shared data", script(&format!("{twins} let e = a = b;"))),
+        ("comparing wide data", script(&format!("{wide} let e = a = b;"))),
+        (
+            "relating wide data",
+            format!(
+                "{} {}",
+                tree("t", "option name"),
+                script(&format!("{wide} create [related t60, a, b]"))
+            ),
+        ),
         ("the size of shared data", script(&format!("{twins} let s = size(a);"))),
         ("choosing between shared data", script(&format!("{twins} let i = ite(u2, a, b);"))),
         (
