@@ -1,5 +1,6 @@
 //! Deciding one claim: type its sides, then look for a proof and a counterexample at once.
 
+mod guess;
 mod hinted;
 mod race;
 mod sides;
@@ -46,6 +47,17 @@ pub(crate) struct Unknown {
     pub advice: Option<&'static str>,
 }
 
+impl Unknown {
+    /// Adds to the reason what was wrong with the hints that had to be ignored.
+    fn after(mut self, faults: &[Diagnostic], source: &Source) -> Self {
+        for fault in faults {
+            let ((line, column), message) = (source.position(fault.span), &fault.message);
+            self.reason.message += &format!("; a hint is ignored at {line}:{column}: {message}");
+        }
+        self
+    }
+}
+
 impl From<Diagnostic> for Unknown {
     fn from(reason: Diagnostic) -> Self {
         Self { reason, advice: None }
@@ -71,7 +83,7 @@ pub(crate) fn decide(types: &mut Types, task: Task, timeout: Duration) -> Decisi
                 let Diagnostic { message, .. } = &mut unknown.reason;
                 *message = format!("timed out after {timeout:?}: {message}");
             }
-            Decision::Unknown(unknown)
+            Decision::Unknown(unknown.after(&task.goal.advice.faults, task.source))
         }
     }
 }
@@ -94,12 +106,14 @@ fn settle(
         return Ok((claim(left, Judgement::Typing), None));
     };
     let sides = [&left, &right];
+    let (stations, faults) = sides::type_stations(types, task);
+    let via: Vec<_> = stations.iter().map(TypedTerm::witness).collect();
     let problem = rewrite::Problem {
         library: task.library,
         source: task.source,
         signature: &goal.signature,
         sides: sides.map(TypedTerm::witness),
-        via: &[],
+        via: &via,
         hints: &goal.hints,
         advice: &goal.advice,
         span: goal.span,
@@ -123,7 +137,7 @@ fn settle(
                 *message = format!("no context was found that tells the sides apart; {message}");
                 unknown.advice = None;
             }
-            Err(unknown)
+            Err(unknown.after(&faults, task.source))
         }
         race::Winner::Broken(fault) => Err(fault.at(goal.span)),
     }

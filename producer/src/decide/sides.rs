@@ -1,5 +1,6 @@
 //! Giving each side of a claim its stated type and effect: by a derivation, or else by a model.
 
+use super::guess::forgetful;
 use super::hinted::realise;
 use super::{Task, Unknown};
 use crate::deadline::Deadline;
@@ -7,7 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::effects::annotate;
 use crate::elaborate::Term;
 use crate::prover::{self, simulate};
-use crate::rewrite::Witness;
+use crate::rewrite::{Witness, with_cited_typings};
 use crate::source::{Language, Span};
 use skolem_spec::{Model, Program, Typed};
 use skolem_verify::kernel::simulation::Purpose;
@@ -59,14 +60,35 @@ pub(super) fn type_sides(
     Ok((left, Some(right)))
 }
 
+/// The programs of the `via` hints that have derivations, and the faults of the others.
+pub(super) fn type_stations(types: &mut Types, task: Task) -> (Vec<TypedTerm>, Vec<Diagnostic>) {
+    let (mut typed, mut faults) = (Vec::new(), Vec::new());
+    for term in &task.goal.advice.via {
+        match derive(types, task, term) {
+            Ok(term) => typed.push(term),
+            Err(underived) => faults.push(underived.error),
+        }
+    }
+    (typed, faults)
+}
+
+/// Finds a derivation. Code that an earlier claim has typed by a model is cited if it can be, even
+/// where it has a derivation of its own, since the certified effects are the smaller ones.
 fn derive<'a>(types: &mut Types, task: Task, term: &'a Term) -> Result<TypedTerm, Underived<'a>> {
-    let derived =
-        |program| TypedTerm { typed: Typed { program, model: None }, spans: term.spans.clone() };
+    let derived = |program, term: &Term| TypedTerm {
+        typed: Typed { program, model: None },
+        spans: term.spans.clone(),
+    };
     if task.source.language == Language::Bils {
-        return Ok(derived(term.program.clone()));
+        return Ok(derived(term.program.clone(), term));
+    }
+    for cited in with_cited_typings(types, task.library, term).unwrap_or_default() {
+        if let Ok(program) = annotate(types, &cited.program, &task.goal.signature, task.library) {
+            return Ok(derived(program, &cited));
+        }
     }
     match annotate(types, &term.program, &task.goal.signature, task.library) {
-        Ok(program) => Ok(derived(program)),
+        Ok(program) => Ok(derived(program, term)),
         Err(error) => Err(Underived {
             term,
             error: error.diagnostic(term, task.source),
@@ -75,7 +97,7 @@ fn derive<'a>(types: &mut Types, task: Task, term: &'a Term) -> Result<TypedTerm
     }
 }
 
-/// Types a side by showing that it realises the claim's other side.
+/// Types a side by showing that it realises the claim's other side, or itself without its memory.
 fn by_model(
     types: &mut Types,
     task: Task,
@@ -96,7 +118,10 @@ fn by_model(
     if let Some(unknown) = failure {
         return Err(unknown);
     }
-    for Witness { program, spans } in other.map(TypedTerm::witness) {
+    let guess = forgetful(types, task.library, &side.program)
+        .and_then(|guess| annotate(types, &guess, &task.goal.signature, task.library).ok());
+    let guess = guess.as_ref().map(|program| Witness { program, spans: &[] });
+    for Witness { program, spans } in other.map(TypedTerm::witness).into_iter().chain(guess) {
         let problem = prover::Problem {
             library: task.library,
             programs: [&side.program, program],

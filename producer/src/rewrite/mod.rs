@@ -1,16 +1,41 @@
 //! The search for derivations of `l === r`.
+//!
+//! A semantic proof does the arithmetic, but needs both sides to make their unknown calls in one
+//! order. Rewriting gets them there: each side is a [`chain`] of steps, which [`simplify`] it,
+//! [`align`] it with the other, reshape its [`branches`], [`share`] its lookups or [`cite`]
+//! earlier claims. [`search`] says in which order these are tried, and [`attempts`] closes the goal.
+
+mod align;
+mod attempts;
+mod branches;
+mod chain;
+mod cite;
+pub(crate) mod draft;
+mod explain;
+mod fingerprint;
+mod matching;
+mod origins;
+mod pairing;
+mod search;
+mod session;
+mod share;
+mod simplify;
+
+pub(crate) use cite::with_cited_typings;
 
 use crate::deadline::Deadline;
 use crate::decide::Unknown;
 use crate::diagnostic::Diagnostic;
-use crate::elaborate::Hint;
-use crate::prover::{self, simulate};
+use crate::elaborate::{Advice, Hint};
 use crate::source::{Source, Span};
-use skolem_spec::{Equation, Program, Signature};
-use skolem_verify::kernel::copy::{Shape, copy};
+use attempts::{Attempts, Progress};
+use chain::Chain;
+use foldhash::HashSet;
+use origins::Origins;
+use search::Search;
+use skolem_spec::{Action, Equation, Op, Program, Signature, Type};
 use skolem_verify::kernel::library::Library;
-use skolem_verify::kernel::simulation::Purpose;
-use skolem_verify::kernel::types::Types;
+use skolem_verify::kernel::types::{Types, components};
 
 /// A program with a derivation of the claim's signature.
 #[derive(Clone, Copy)]
@@ -29,10 +54,20 @@ pub(crate) struct Problem<'a> {
     pub sides: [Witness<'a>; 2],
     /// Programs to pass through on the way from the left side to the right one.
     pub via: &'a [Witness<'a>],
+    /// About the variables of `sides`.
     pub hints: &'a [Hint],
-    pub advice: &'a crate::elaborate::Advice,
+    pub advice: &'a Advice,
     /// The place of the claim.
     pub span: Span,
+}
+
+/// What every pass of one search needs.
+struct Context<'a> {
+    types: &'a mut Types,
+    library: &'a Library,
+    signature: &'a Signature,
+    deadline: &'a Deadline,
+    origins: Origins<'a>,
 }
 
 /// The steps of a derivation.
@@ -41,27 +76,67 @@ pub(crate) fn derive(
     problem: Problem,
     deadline: &Deadline,
 ) -> Result<Vec<Equation>, Unknown> {
-    let programs = problem.sides.map(|side| side.program);
-    let [left, right] = programs.map(|side| copy(types, problem.library, side, Shape::Witness));
-    if matches!((left, right), (Ok(left), Ok(right)) if left.blocks == right.blocks) {
-        return Ok(vec![Equation::Reflexivity]);
+    let stations = [&problem.sides[..1], problem.via, &problem.sides[1..]].concat();
+    let hints = if problem.via.is_empty() { problem.hints } else { &[] };
+    let mut steps = Vec::new();
+    for (number, ends) in stations.windows(2).enumerate() {
+        if number < problem.via.len() {
+            steps.push(Equation::Transitivity(ends[1].program.clone()));
+        }
+        let link = Problem { sides: [ends[0], ends[1]], via: &[], hints, ..problem };
+        steps.extend(equate(types, link, deadline).map_err(|mut unknown| {
+            if !problem.via.is_empty() {
+                let (step, all) = (number + 1, stations.len() - 1);
+                let message = &mut unknown.reason.message;
+                *message = format!("in step {step} of {all} along the `via` hints: {message}");
+            }
+            unknown
+        })?);
     }
-    let purpose = Purpose::Equivalence(problem.signature);
-    let goal = prover::Problem {
-        library: problem.library,
-        programs,
-        purpose,
-        hints: problem.hints,
-        advice: Some(problem.advice),
-    };
-    match simulate(types, goal, u64::MAX, deadline) {
-        Ok(proof) => Ok(vec![Equation::Semantic(Box::new(proof))]),
-        Err(stuck) => {
-            let place = |(side, var): (skolem_spec::Side, skolem_spec::VarId)| {
-                problem.sides[side as usize].spans.get(var.index()).copied()
-            };
-            let span = stuck.hint.or(stuck.place.and_then(place)).unwrap_or(problem.span);
-            Err(Unknown { reason: Diagnostic::new(span, stuck.reason), advice: stuck.advice })
+    Ok(steps)
+}
+
+/// Derives the equation of two sides with nothing in between.
+fn equate(
+    types: &mut Types,
+    problem: Problem,
+    deadline: &Deadline,
+) -> Result<Vec<Equation>, Unknown> {
+    let Problem { library, signature, sides, .. } = problem;
+    let cites =
+        |side: &Witness| draft::bindings(side.program).any(|it| matches!(it.op, Op::Cite(_)));
+    let known_effects = states_effects(types, signature) || sides.iter().any(cites);
+    let origins = Origins(sides.to_vec());
+    let given = [0, 1].map(|side| Chain::new(origins.traced(side)));
+    let context = &mut Context { types, library, signature, deadline, origins };
+    let mut search =
+        Search { context, problem, attempts: Attempts::default(), known_effects, obstacle: None };
+    if let Progress::Break(steps) = search.run(&given) {
+        return Ok(steps);
+    }
+    Err(match (search.obstacle, search.attempts.failure) {
+        (Some(reason), _) => reason.into(),
+        (None, Some(failure)) => Unknown {
+            reason: Diagnostic::new(failure.span.unwrap_or(problem.span), failure.stuck.reason),
+            advice: failure.stuck.advice,
+        },
+        (None, None) => Diagnostic::new(problem.span, "no derivation was found").into(),
+    })
+}
+
+/// Whether some function in the signature has less than any effect.
+fn states_effects(types: &Types, signature: &Signature) -> bool {
+    let mut pending = [&signature.params[..], &[signature.result]].concat();
+    let mut seen = HashSet::default();
+    while let Some(id) = pending.pop() {
+        match types.get(id) {
+            Ok(Type::Arrow(_, effect, _)) if !effect.contains(&Action::Any) => return true,
+            Ok(ty) if seen.insert(id) => pending.extend(components(ty)),
+            _ => {}
         }
     }
+    false
 }
+
+#[cfg(test)]
+mod tests;
