@@ -1,49 +1,114 @@
-//! Closing a goal between two rewritten sides, with the work shared fairly among the attempts.
+//! Semantic proofs between rewritten programs, with the work shared fairly among them.
+//!
+//! The search goes through its ideas in rounds, each with more work than the one before, so that
+//! no attempt starves the others. What has been settled in one round is remembered in the next.
 
 use super::Context;
 use super::chain::{Chain, derivation};
-use super::fingerprint::layout;
+use super::fingerprint::{hash, layout};
 use crate::elaborate::{Advice, Hint};
 use crate::prover::{self, Stuck, simulate};
 use crate::source::Span;
-use foldhash::HashSet;
-use skolem_spec::{Equation, Program, Side};
+use foldhash::HashMap;
+use skolem_spec::{Equation, Program, Side, Simulation};
 use skolem_verify::kernel::copy::{Shape, copy};
 use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::simulation::Purpose;
-use std::ops::ControlFlow;
 
-/// The work that an attempt first gets, and how much more for each variable.
-const FIRST_WORK: (u64, u64) = (400_000, 200);
+/// The least work that an attempt gets, and how much more for each variable.
+const LEAST_WORK: (u64, u64) = (60_000, 100);
 /// By how much the work grows from one round to the next.
-const GROWTH: u64 = 8;
+const GROWTH: u64 = 6;
+/// An attempt is made again only with at least so many times the work.
+const RETRY: u64 = 3;
 /// A search that fails with less than one part in so many of its work spent has run out of ideas.
-const IDLE: u64 = 16;
-
-/// `Break` holds a finished derivation.
-pub(super) type Progress = ControlFlow<Vec<Equation>>;
+const IDLE: u64 = 2;
 
 /// A semantic proof to be sought.
+#[derive(Clone, Copy)]
 pub(super) struct Attempt<'a> {
-    pub sides: [Chain; 2],
+    pub sides: &'a [Chain; 2],
     /// The side that the proof has on its left. Only the other may make surplus calls.
     pub first: Side,
     pub hints: &'a [Hint],
     pub advice: Option<&'a Advice>,
 }
 
-/// Why an attempt failed.
+/// Why an attempt failed, and where.
 pub(super) struct Failure {
     pub stuck: Stuck,
     pub span: Option<Span>,
-    /// Whether more work might help.
-    cut_short: bool,
+}
+
+enum Outcome {
+    Proved(Box<Simulation>),
+    /// It used up this much work.
+    CutShort(u64),
+    Hopeless,
+}
+
+/// The attempts made so far at one equation.
+pub(super) struct Attempts {
+    /// Each with its place in the order of first making, from 1.
+    made: HashMap<u64, (u64, Outcome)>,
+    /// How many times the least work the first attempt now gets. The nth gets an nth of that.
+    scale: u64,
+    /// By how much more the later attempts are held back.
+    handicap: u64,
+    /// The latest failure of the first attempt.
+    pub failure: Option<Failure>,
+}
+
+impl Attempts {
+    pub fn new(scale: u64, handicap: u64) -> Self {
+        Self { made: HashMap::default(), scale, handicap, failure: None }
+    }
+
+    /// Starts another round, unless more work could change nothing.
+    pub fn next_round(&mut self) -> bool {
+        let waiting = self.made.values().filter(|(_, it)| matches!(it, Outcome::CutShort(_)));
+        let (waiting, before) = (waiting.count(), self.scale);
+        self.scale = before.saturating_mul(if waiting == 1 { GROWTH * GROWTH } else { GROWTH });
+        waiting > 0 && before < u64::MAX
+    }
+
+    /// A derivation of the equation between the beginnings of two chains.
+    pub fn close(&mut self, context: &mut Context, attempt: Attempt) -> Option<Vec<Equation>> {
+        let Attempt { sides, first, .. } = attempt;
+        if context.deadline.has_passed() {
+            return None;
+        }
+        let [left, right] = canonical(context, sides)?;
+        if left.blocks == right.blocks {
+            return Some(derivation(sides, first, Equation::Reflexivity));
+        }
+        let size = (left.vars.len() + right.vars.len()) as u64;
+        let mut keys = [left, right]
+            .map(|side| side.vars.iter().fold(layout(&side), |key, var| hash((key, var.ty))));
+        keys.rotate_left(first as usize);
+        let next = self.made.len() as u64 + 1;
+        let (number, outcome) = self.made.entry(hash(keys)).or_insert((next, Outcome::CutShort(0)));
+        let share = if *number == 1 { self.scale } else { self.scale / *number / self.handicap };
+        let work = (LEAST_WORK.0 + LEAST_WORK.1 * size).saturating_mul(share.max(1));
+        if matches!(outcome, Outcome::CutShort(had) if work / RETRY >= *had) {
+            *outcome = match metered(u64::MAX, || attempt.run(context, work)) {
+                (Ok(proof), _) => Outcome::Proved(Box::new(proof)),
+                (Err(failure), spent) => {
+                    if *number == 1 {
+                        self.failure = Some(failure);
+                    }
+                    if spent < work / IDLE { Outcome::Hopeless } else { Outcome::CutShort(work) }
+                }
+            };
+        }
+        let Outcome::Proved(proof) = outcome else { return None };
+        Some(derivation(sides, first, Equation::Semantic(proof.clone())))
+    }
 }
 
 impl Attempt<'_> {
-    pub fn run(&self, context: &mut Context, work: u64) -> Result<Vec<Equation>, Failure> {
-        let traced =
-            [self.first, self.first.other()].map(|side| &self.sides[side as usize].program);
+    fn run(self, context: &mut Context, work: u64) -> Result<Simulation, Failure> {
+        let traced = [self.first, self.first.other()].map(|it| &self.sides[it as usize].program);
         let programs = traced.map(|program| context.origins.restored(program));
         let problem = prover::Problem {
             library: context.library,
@@ -52,93 +117,11 @@ impl Attempt<'_> {
             hints: self.hints,
             advice: self.advice,
         };
-        match metered(u64::MAX, || simulate(context.types, problem, work, context.deadline)) {
-            (Ok(proof), _) => {
-                Ok(derivation(&self.sides, self.first, Equation::Semantic(Box::new(proof))))
-            }
-            (Err(stuck), spent) => {
-                let place = stuck.place;
-                let span =
-                    place.and_then(|(at, var)| context.origins.span(traced[at as usize], var));
-                let span = stuck.hint.or(span);
-                Err(Failure { stuck, span, cut_short: spent >= work / IDLE })
-            }
-        }
-    }
-
-    pub fn first_work(&self) -> u64 {
-        let size: usize = self.sides.iter().map(|side| side.program.vars.len()).sum();
-        FIRST_WORK.0 + FIRST_WORK.1 * size as u64
-    }
-}
-
-/// The attempts made so far at one equation.
-#[derive(Default)]
-pub(super) struct Attempts<'a> {
-    seen: HashSet<(u64, u64)>,
-    /// Those that ran out of work, each with its number and the work that it had.
-    waiting: Vec<(usize, Attempt<'a>, u64)>,
-    made: usize,
-    /// The latest failure of the first attempt.
-    pub failure: Option<Failure>,
-}
-
-impl<'a> Attempts<'a> {
-    /// Closes the goal if its sides are the same. Otherwise makes a first attempt, unless the same
-    /// has been made before.
-    pub fn offer(&mut self, context: &mut Context, attempt: Attempt<'a>, work: u64) -> Progress {
-        if context.deadline.has_passed() {
-            return Progress::Continue(());
-        }
-        let Some([left, right]) = canonical(context, &attempt.sides) else {
-            return Progress::Continue(());
-        };
-        if left.blocks == right.blocks {
-            return Progress::Break(derivation(&attempt.sides, Side::Left, Equation::Reflexivity));
-        }
-        let keys = [layout(&left), layout(&right)];
-        let key = (keys[attempt.first as usize], keys[attempt.first.other() as usize]);
-        drop((left, right));
-        if !self.seen.insert(key) {
-            return Progress::Continue(());
-        }
-        self.made += 1;
-        self.run(context, self.made, attempt, work)
-    }
-
-    /// Gives the waiting attempts ever more work, until none of them can use it.
-    pub fn persist(&mut self, context: &mut Context) -> Progress {
-        while !self.waiting.is_empty() {
-            let round = std::mem::take(&mut self.waiting);
-            let growth = if round.len() == 1 { u64::MAX } else { GROWTH };
-            for (number, attempt, work) in round {
-                self.run(context, number, attempt, work.saturating_mul(growth))?;
-            }
-        }
-        Progress::Continue(())
-    }
-
-    fn run(
-        &mut self,
-        context: &mut Context,
-        number: usize,
-        attempt: Attempt<'a>,
-        work: u64,
-    ) -> Progress {
-        if context.deadline.has_passed() {
-            return Progress::Continue(());
-        }
-        let failure = match attempt.run(context, work) {
-            Ok(steps) => return Progress::Break(steps),
-            Err(failure) => failure,
-        };
-        if failure.cut_short && work < u64::MAX {
-            self.waiting.push((number, attempt, work));
-        }
-        if number == 1 {
-            self.failure = Some(failure);
-        }
-        Progress::Continue(())
+        simulate(context.types, problem, work, context.deadline).map_err(|stuck| {
+            let place = stuck.place;
+            let span = place.and_then(|(at, var)| context.origins.span(traced[at as usize], var));
+            Failure { span: stuck.hint.or(span), stuck }
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use super::chain::Chain;
 use super::draft::{Draft, bindings, flatten};
 use super::matching::{Pattern, patterns};
 use super::origins::Origins;
-use super::search::by_rewriting;
+use super::steps::by_rewriting;
 use super::{Context, Witness};
 use crate::elaborate::Term;
 use skolem_spec::{Binding, Equation, Op, Program, Rule, VarId};

@@ -2,12 +2,13 @@
 
 use super::Context;
 use super::chain::Chain;
-use super::draft::effects;
-use super::fingerprint::Prints;
+use super::draft::{bindings, effects, is_branch};
+use super::fingerprint::{Likeness, Prints};
 use super::pairing::{Pairing, Rank, Twins};
 use crate::diagnostic::Diagnostic;
 use crate::source::Source;
-use skolem_spec::{Action, Binding, Block, Effect, Op, Region};
+use foldhash::HashSet;
+use skolem_spec::{Action, Atom, Binding, Block, Effect, Op, Region};
 use skolem_verify::kernel::equations::{clash, undroppable, unrepeatable};
 
 /// How far back the partner of a call is looked for.
@@ -27,10 +28,10 @@ pub(super) fn obstacle(
     let pairing = Pairing::new(&left, &right, Twins::InOrder);
     let left = View { context, source, prints: &left, ranks: &pairing.moving };
     let right = View { context, source, prints: &right, ranks: &pairing.target };
-    (left.misordered())
-        .or_else(|| left.surplus())
-        .or_else(|| right.surplus())
-        .or_else(|| left.unhoisted(&right))
+    // Where the sides loop or branch differently, a call may well have a partner that is not seen.
+    let alike = left.skeleton() == right.skeleton();
+    let surplus = || alike.then(|| left.surplus().or_else(|| right.surplus()))?;
+    left.misordered().or_else(surplus).or_else(|| left.unhoisted(&right))
 }
 
 /// One side, seen against the other.
@@ -42,6 +43,12 @@ struct View<'a> {
 }
 
 impl View<'_> {
+    /// The numbers of loops and of branches.
+    fn skeleton(&self) -> (usize, usize) {
+        let all = || bindings(self.prints.program);
+        (all().filter(|it| it.op == Op::Rec).count(), all().filter(|it| is_branch(it)).count())
+    }
+
     /// Two bindings that clash, and that the other side has the other way round.
     fn misordered(&self) -> Option<Diagnostic> {
         self.with_earlier(|second, earlier| {
@@ -56,9 +63,15 @@ impl View<'_> {
 
     /// A call that the other side lacks.
     fn surplus(&self) -> Option<Diagnostic> {
+        let loops = bindings(self.prints.program).filter(|it| it.op == Op::Rec);
+        let loops: HashSet<_> = loops.map(|it| Atom::Var(it.var)).collect();
         self.with_earlier(|call, earlier| {
             let effect = self.effect(call);
-            if call.op != Op::Apply || self.rank(call).is_some() || effect.contains(&Action::Any) {
+            if call.op != Op::Apply
+                || self.rank(call).is_some()
+                || effect.contains(&Action::Any)
+                || loops.contains(&call.args[0])
+            {
                 return None;
             }
             let same = |it: &Binding| it.op == call.op && it.args == call.args;
@@ -86,7 +99,7 @@ impl View<'_> {
     fn unhoisted(&self, other: &View) -> Option<Diagnostic> {
         self.prints.order.iter().filter(|(it, _)| it.op == Op::Apply).find_map(|&(call, depth)| {
             let (partner, other_depth) = other.prints.order[self.rank(call)?];
-            let value = super::fingerprint::Likeness::Value;
+            let value = Likeness::Value;
             if depth == other_depth
                 || self.prints.key(call, value) != other.prints.key(partner, value)
             {

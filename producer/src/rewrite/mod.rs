@@ -20,19 +20,17 @@ mod search;
 mod session;
 mod share;
 mod simplify;
+mod steps;
 
 pub(crate) use cite::with_cited_typings;
 
 use crate::deadline::Deadline;
 use crate::decide::Unknown;
-use crate::diagnostic::Diagnostic;
 use crate::elaborate::{Advice, Hint};
 use crate::source::{Source, Span};
-use attempts::{Attempts, Progress};
 use chain::Chain;
 use foldhash::HashSet;
 use origins::Origins;
-use search::Search;
 use skolem_spec::{Action, Equation, Op, Program, Signature, Type};
 use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::{Types, components};
@@ -109,19 +107,7 @@ fn equate(
     let origins = Origins(sides.to_vec());
     let given = [0, 1].map(|side| Chain::new(origins.traced(side)));
     let context = &mut Context { types, library, signature, deadline, origins };
-    let mut search =
-        Search { context, problem, attempts: Attempts::default(), known_effects, obstacle: None };
-    if let Progress::Break(steps) = search.run(&given) {
-        return Ok(steps);
-    }
-    Err(match (search.obstacle, search.attempts.failure) {
-        (Some(reason), _) => reason.into(),
-        (None, Some(failure)) => Unknown {
-            reason: Diagnostic::new(failure.span.unwrap_or(problem.span), failure.stuck.reason),
-            advice: failure.stuck.advice,
-        },
-        (None, None) => Diagnostic::new(problem.span, "no derivation was found").into(),
-    })
+    search::search(context, problem, &given, known_effects)
 }
 
 /// Whether some function in the signature has less than any effect.

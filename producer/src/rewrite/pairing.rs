@@ -1,6 +1,6 @@
 //! Which binding of one program answers to which of the other.
 
-use super::draft::is_function;
+use super::draft::{is_arithmetic, is_function};
 use super::fingerprint::{Likeness, Prints};
 use foldhash::HashMap;
 use skolem_spec::{Binding, Op};
@@ -88,7 +88,7 @@ fn inherit(side: &Prints, ranks: &mut [Option<Rank>]) {
         if ranks[binding.var.index()].is_none() && !is_function(binding) {
             let blocks = binding.blocks.iter().map(|block| &side.program.blocks[block.index()]);
             let inner = blocks.flat_map(|block| &block.bindings);
-            let acting = inner.filter(|it| !super::draft::is_arithmetic(it));
+            let acting = inner.filter(|it| !is_arithmetic(it));
             ranks[binding.var.index()] = acting.filter_map(|it| ranks[it.var.index()]).min();
         }
     }

@@ -4,7 +4,7 @@
 //! proof can justify each of the two, since it may pass over the surplus calls of one side.
 
 use super::Context;
-use super::draft::{Draft, effects, is_arithmetic, is_function, variables};
+use super::draft::{Draft, bindings, effects, is_arithmetic, is_function, variables};
 use super::fingerprint::Print;
 use foldhash::{HashMap, HashSet};
 use skolem_spec::{Action, Atom, Binding, BlockId, Effect, Int, Op, Prim, Program, TypeId, VarId};
@@ -35,7 +35,7 @@ impl<'a> Survey<'a> {
     fn new(context: &mut Context, program: &'a Program, reach: Reach) -> Result<Self> {
         let effects = effects(context.types, context.library, program)?;
         let mut lookups = HashSet::default();
-        for call in super::draft::bindings(program).filter(|binding| binding.op == Op::Apply) {
+        for call in bindings(program).filter(|binding| binding.op == Op::Apply) {
             let effect = &effects[call.var.index()];
             let from = atom_type(context.types, program, &call.args[1])?;
             if unrepeatable(effect).is_none()
