@@ -178,13 +178,10 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Of conjuncts that cannot all hold, the one that speaks of a later variable than the others
-    /// do. They read best as an implication that ends with its denial.
+    /// Of conjuncts that cannot all hold, the one that speaks of a later parameter than the others
+    /// do, such as a new state. They read best as an implication that ends with its denial.
     fn conclusion(&self, conjuncts: &[Value]) -> Option<Value> {
-        let age = |value: &Value| {
-            let scope = self.values.scope(*value);
-            (scope.params, scope.unknowns)
-        };
+        let age = |value: &Value| self.values.scope(*value).params;
         let latest = conjuncts.iter().copied().max_by_key(age)?;
         (conjuncts.iter().filter(|other| age(other) == age(&latest)).count() == 1).then_some(latest)
     }
