@@ -394,7 +394,23 @@ impl<'a> Lister<'a> {
         let title =
             self.wish(var).map_or_else(|| format!("<{}>", abridge(&text, 28)), String::from);
         self.functions.insert(body, title);
+        if let Some(name) = self.wish(var) {
+            self.title_curried(name, body);
+        }
         Phrase::new(Level::Greedy, text)
+    }
+
+    /// Calls the functions that a curried function returns `<f _>`, `<f _ _>` and so on.
+    fn title_curried(&mut self, name: &str, mut body: BlockId) {
+        for given in 1..=TALLEST_FOLD {
+            match &self.program.blocks[body.index()].bindings[..] {
+                [inner] if inner.op == Op::Fun && self.wish(inner.var).is_none() => {
+                    body = inner.blocks[0];
+                }
+                _ => return,
+            }
+            self.functions.insert(body, format!("<{name}{}>", " _".repeat(given)));
+        }
     }
 
     /// What follows `->`, `then` or `else`, where nothing looser than `place` may stand.
