@@ -35,6 +35,7 @@ fn assert_lines(shown: &str, expected: &[&str]) {
 #[test]
 fn the_gallery_reads_as_reviewed() {
     let gallery = Path::new(env!("CARGO_MANIFEST_DIR")).join("../certs");
+    assert!(gallery.is_dir(), "there is no gallery at {gallery:?}");
     let certificates = skolem_verify::batch::find(&gallery, &["cert"]).expect("the gallery");
     assert!(!certificates.is_empty(), "the gallery holds no certificate");
     for (path, name) in certificates {

@@ -62,6 +62,12 @@ pub fn family(notation: Notation, id: FamilyId, family: &Family) -> Result<Item>
     Ok(Item::Card(format!("`{}`, a family of blind updates", family_name(id)), parts))
 }
 
+/// How many of the variables that a declaration counts get names. The kernel pays for a count only
+/// when a step uses it, so an accepted certificate may hold any number.
+fn bound(count: u32) -> u32 {
+    count.min(256)
+}
+
 fn listed(names: &[Name]) -> String {
     commas(names.iter().map(|name| name.text.clone()).collect(), "none")
 }
@@ -199,7 +205,7 @@ impl Replay<'_> {
         };
         let result_types: Vec<_> = calls.iter().map(result_type).collect();
         if let Some(outcome) = &lemma.ensures {
-            let mut search = self.search_params(params.len(), outcome.witnesses);
+            let mut search = self.search_params(params.len(), bound(outcome.witnesses));
             for (&result, &ty) in outcome.results.iter().zip(&result_types) {
                 search.offer(self.expr(result), "result", ty);
             }
@@ -267,8 +273,6 @@ impl Replay<'_> {
     /// The card of a heap predicate, and for each clause the names of its witnesses.
     pub(super) fn predicate(&self, id: PredicateId) -> (Vec<Vec<Wish>>, Item) {
         let predicate = &self.session.predicates[id.index()];
-        // The kernel never looks at the counts of a predicate that no step uses.
-        let bound = |count: u32| count.min(1 << 12);
         let params: Vec<_> =
             (1..=bound(predicate.arity)).map(|n| Name::fixed(format!("a{n}"), None)).collect();
         let (mut witnesses, mut parts) = (Vec::new(), Vec::new());

@@ -136,7 +136,7 @@ impl<'a> Source<'a> {
             return (calls > 0).then_some((body, 0));
         }
         let Frame { block, position, .. } = thread.stack.last()?;
-        Some((*block, position + u32::from(thread.control != Control::Running)))
+        Some((*block, position.saturating_add((thread.control != Control::Running).into())))
     }
 
     /// The value that the binding at which a frame stands works on.
@@ -275,16 +275,17 @@ impl<'a> Search<'a> {
         self.inside(source, argument);
     }
 
-    /// Names the first unknowns of a run after the allocations with which it began, since the
+    /// Names the first addresses of a run after the allocations with which it began, since the
     /// frame that named them may be gone.
     pub fn allocations(&mut self, source: &Source, block: BlockId, position: u32) {
         let bindings = source.program.blocks[block.index()].bindings.iter().skip(position as usize);
-        // Past any of these, other code may have made unknowns.
-        let straight = bindings.take(PATIENCE).take_while(|binding| {
-            !matches!(binding.op, Op::Apply | Op::If | Op::Match | Op::Read | Op::Update(_))
-        });
+        // Past any of these, other code may have allocated.
+        let straight = bindings
+            .take(PATIENCE)
+            .take_while(|binding| !matches!(binding.op, Op::Apply | Op::If | Op::Match));
         let allocations = straight.filter(|binding| matches!(binding.op, Op::New | Op::Alloc));
-        for (wish, binding) in self.wishes.iter_mut().zip(allocations) {
+        let addresses = self.wishes.iter_mut().filter(|wish| wish.side.is_some());
+        for (wish, binding) in addresses.zip(allocations) {
             let name = &source.program.vars[binding.var.index()].name;
             wish.base = identifier(name).unwrap_or_default().into();
         }

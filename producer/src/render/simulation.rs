@@ -6,8 +6,7 @@ use super::names::{Fresh, Name, Scope, Search, Source, Wish};
 use super::notation::Notation;
 use super::outline::{Item, Part, Prose, Tree, counted, side_name};
 use skolem_spec::{
-    BlockId, Expr, ExprId, Instantiation, PredicateId, Program, Side, Simulation, Step, Type,
-    TypeId,
+    BlockId, ExprId, Instantiation, PredicateId, Program, Side, Simulation, Step, Type, TypeId,
 };
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::simulation::goal::{Control, Exit, Goal};
@@ -102,7 +101,7 @@ impl Replay<'_> {
             self.tree.add(depth, card);
         }
         let start = Before { unknowns: 0, related: 0, subject: Subject::Nothing };
-        let fresh = self.fresh(&goal, start, &[]);
+        let fresh = self.fresh(&goal, start, &[])?;
         let mut tasks = vec![Task { goal, depth, heading: None, fresh }];
         let mut steps = self.proof.steps.iter();
         while let (Some(task), Some(step)) = (tasks.pop(), steps.next()) {
@@ -288,7 +287,7 @@ impl Replay<'_> {
             (Step::Unfold(id, _), _) => self.clauses[id.index()][index].clone(),
             _ => Vec::new(),
         };
-        let fresh = self.fresh(&goal, before, &planned);
+        let fresh = self.fresh(&goal, before, &planned)?;
         self.scope.extend(&fresh);
         let (mut heading, mut line) = (None, None);
         match step {
@@ -366,10 +365,13 @@ impl Replay<'_> {
     }
 
     /// Names for the unknowns that a goal has gained. The `planned` ones are its last.
-    fn fresh(&self, goal: &Goal, before: Before, planned: &[Wish]) -> Vec<Wish> {
-        let count = (goal.facts.unknowns - before.unknowns) as usize;
+    fn fresh(&mut self, goal: &Goal, before: Before, planned: &[Wish]) -> Result<Vec<Wish>> {
+        let numbers = before.unknowns..goal.facts.unknowns;
+        let unknowns =
+            numbers.map(|it| self.session.values.unknown(it)).collect::<Result<Vec<_>>>()?;
+        let count = unknowns.len();
         if count == 0 {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         let (notation, printer) = (self.notation(), self.printer(None, &[]));
         let values = &self.session.values;
@@ -381,19 +383,16 @@ impl Replay<'_> {
             .zip(planned.iter().rev())
             .for_each(|(to, it)| to.clone_from(it));
         let base = |value| printer.name(value).map_or("", |name| &name.wish.base);
+        for (side, heap) in Side::BOTH.into_iter().zip(&goal.heaps) {
+            for (address, cell) in unknowns.iter().filter_map(|it| heap.get_key_value(it)) {
+                search.sided(*address, side, cell.ty);
+            }
+        }
         if let Subject::Code(side, block, position) = before.subject {
             search.allocations(&self.sources[side as usize], block, position);
         }
         for (source, thread) in self.sources.iter().zip(&goal.threads) {
             search.thread(source, thread);
-        }
-        for (side, heap) in Side::BOTH.into_iter().zip(&goal.heaps) {
-            // Most addresses that are new to a goal are new to the arena too, and so come last.
-            for (&address, cell) in heap.iter().rev().take(count + 64) {
-                if matches!(values.node(address), Expr::Unknown(_)) && planned.is_empty() {
-                    search.sided(address, side, cell.ty);
-                }
-            }
         }
         if let Some((value, data, ty)) = self.refined(goal, before.subject) {
             search.offer(data, base(value), Some(ty));
@@ -417,6 +416,6 @@ impl Replay<'_> {
                 search.offer(content, base(address), notation.content(Some(log.ty)));
             }
         }
-        search.finish()
+        Ok(search.finish())
     }
 }
