@@ -38,7 +38,7 @@ pub enum Language {
 impl Language {
     /// The language that a path's extension names.
     pub fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()? {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
             "sk" => Some(Self::Sk),
             "bils" => Some(Self::Bils),
             _ => None,

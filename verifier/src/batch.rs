@@ -40,7 +40,8 @@ pub fn find(root: &Path, extensions: &[&str]) -> Result<Vec<(PathBuf, PathBuf)>,
     while let Some(path) = todo.pop() {
         let failed = |error: io::Error| format!("cannot read {path:?}: {error}");
         if !path.is_dir() {
-            if path == root || extensions.iter().any(|&e| path.extension() == Some(e.as_ref())) {
+            let extension = path.extension().unwrap_or_default();
+            if path == root || extensions.iter().any(|e| extension.eq_ignore_ascii_case(e)) {
                 let top = if path == root { root.parent().unwrap_or(root) } else { root };
                 found.push((path.clone(), path.strip_prefix(top).unwrap_or(&path).to_owned()));
             }

@@ -59,7 +59,7 @@ pub(super) fn units(paths: &[PathBuf], folder: Option<&Path>) -> Result<Vec<Unit
     for path in paths {
         path.metadata().map_err(|error| format!("cannot read {path:?}: {error}"))?;
         for (source, name) in batch::find(path, &["sk", "bils"])? {
-            if source.extension() == Some("cert".as_ref()) {
+            if is_certificate(&source) {
                 return Err(format!("{source:?} is a certificate; name a .sk or .bils file"));
             }
             let place = folder.map_or(source.clone(), |folder| folder.join(name));
@@ -77,6 +77,10 @@ pub(super) fn units(paths: &[PathBuf], folder: Option<&Path>) -> Result<Vec<Unit
         }
     }
     Ok(units)
+}
+
+pub(super) fn is_certificate(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cert"))
 }
 
 /// The same for all spellings of the way to a file, whether or not it exists.

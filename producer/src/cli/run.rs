@@ -97,7 +97,7 @@ impl Run {
 
     fn dispatch(&self, terminal: &Terminal) -> Result<Exit, Failure> {
         let file = match &self.file {
-            Some(path) if path.extension() == Some("cert".as_ref()) => {
+            Some(path) if files::is_certificate(path) => {
                 return self.replay(terminal, path);
             }
             Some(path) => files::read_source(path)?,

@@ -37,7 +37,7 @@ fn a_stated_inequivalence_is_proved_or_refuted_as_stated() {
 #[test]
 fn an_output_folder_keeps_subfolders() {
     let folder =
-        Folder::with(&[("in/a.b.sk", TRUE), ("in/deep/p.bils", "1 + 1 ||| 2"), ("in/x.txt", "")]);
+        Folder::with(&[("in/a.b.sk", TRUE), ("in/deep/p.BILS", "1 + 1 ||| 2"), ("in/x.txt", "")]);
     folder.run("skolem prove in -o out", 0);
     let checked = folder.run("skolem-verify . --json", 0);
     assert_eq!(checked.column("file"), ["./out/a.b.cert", "./out/deep/p.cert"]);
