@@ -9,6 +9,7 @@ use super::shape::{Kind, Leaf, Shape, Shaper, Typed};
 use super::subject::Subject;
 use crate::solver::Verdict;
 use dashu_int::IBig;
+use foldhash::HashMap;
 use skolem_spec::{Expr, Resource, Side, Symbol, TypeId};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::simulation::Session;
@@ -180,7 +181,7 @@ impl Abstraction {
         let (values, precision) = (&mut session.values, self.setting.precision);
         let numeric = self.params(values, |kind| !matches!(kind, Kind::Opaque | Kind::Dead))?;
         self.guards.clear();
-        if precision >= Precision::Guarded {
+        if precision.is_bounded() {
             let mut guards = [&self.setting.guards[..], &self.found].concat();
             for &(leaf, Leaf { kind, .. }) in &numeric {
                 let cases = match kind {
@@ -197,7 +198,8 @@ impl Abstraction {
         let own: Vec<_> = numeric.iter().map(|leaf| leaf.0).collect();
         let (features, given) = self.features(values, &own)?;
         let forms = self.forms(values, subject, &numeric)?;
-        self.domain = Domain::new(values, features, given, forms, &self.guards)?;
+        let cases = if precision.has_cases() { &self.guards[..] } else { &[] };
+        self.domain = Domain::new(values, features, given, forms, cases)?;
         self.banned.clear();
         self.opaque_candidates(session)
     }
@@ -206,7 +208,7 @@ impl Abstraction {
         let outer = &self.setting.numbers;
         let mut products = |xs: &[Value], ys: &[Value], features: &mut Vec<Value>| {
             let quadratic =
-                self.setting.precision == Precision::Quadratic && xs.len().max(ys.len()) <= PAIRED;
+                self.setting.precision.has_products() && xs.len().max(ys.len()) <= PAIRED;
             for (&x, &y) in
                 xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))).filter(|_| quadratic)
             {
@@ -220,7 +222,7 @@ impl Abstraction {
         let given = features.len();
         features.extend(own);
         products(outer, own, &mut features)?;
-        if self.setting.offset == 0 {
+        if self.setting.offset == 0 && self.setting.precision == Precision::Full {
             products(own, own, &mut features)?;
         }
         Ok((features, given))
@@ -232,7 +234,7 @@ impl Abstraction {
         subject: &Subject,
         numeric: &[(Value, Leaf)],
     ) -> Search<Vec<Form>> {
-        let bounded = self.setting.precision >= Precision::Guarded;
+        let bounded = self.setting.precision.is_bounded();
         let near_zero = || (-2..=2).map(IBig::from).collect::<Vec<_>>();
         let mut forms = Vec::new();
         for &(value, leaf) in numeric {
@@ -279,6 +281,18 @@ impl Abstraction {
         let erased = |session: &mut Session, ty: TypeId| {
             session.pair(ty, [Value::UNIT; 2]).map(|pair| pair.ty)
         };
+        // An outcome may tell whether two of its inputs were equal.
+        for (count, a) in earlier.iter().enumerate() {
+            for b in earlier[..count].iter().filter(|b| b.ty == a.ty) {
+                let equal = session.values.equal(a.value, b.value)?;
+                for &guard in &self.guards {
+                    self.extras.extend([
+                        session.values.implies(guard, equal)?,
+                        session.values.or(guard, equal)?,
+                    ]);
+                }
+            }
+        }
         for (value, Leaf { side, ty, .. }) in opaque {
             for other in &earlier {
                 if erased(session, other.ty)? != erased(session, ty)? {
@@ -314,7 +328,7 @@ impl Abstraction {
     ) -> Search<bool> {
         let mut guards = self.guards.clone();
         atoms(&mut session.values, guard, &mut guards)?;
-        let new = self.setting.precision >= Precision::Guarded
+        let new = self.setting.precision.is_bounded()
             && guards.len() > self.guards.len()
             && guards.len() <= GUARDS;
         if new {
@@ -408,6 +422,24 @@ impl Abstraction {
         })
     }
 
+    /// Weakens the guess to cover a state that really occurs, in which all numbers are constants.
+    pub(super) fn observe(
+        &mut self,
+        session: &mut Session,
+        found: &[Value],
+        outer: &[Value],
+        constants: &mut HashMap<Value, Value>,
+    ) -> Search {
+        let args = [outer, &self.witnesses(session, found)?].concat();
+        let values = &mut session.values;
+        self.domain.add(|template| {
+            let value = values.instantiate(template, &args).ok()?;
+            let value = values.replace(value, constants, &|scope| scope.unknowns > 0).ok()?;
+            values.as_int(value).cloned()
+        });
+        Ok(())
+    }
+
     /// The values, with a parameter for every leaf.
     pub(super) fn unsolved(&self, session: &mut Session) -> Search<Vec<Value>> {
         let mut leaves = self.params(&mut session.values, |_| true)?.into_iter().map(|leaf| leaf.0);
@@ -498,7 +530,13 @@ impl Abstraction {
         Ok(verdict)
     }
 
-    fn widen(&mut self, session: &mut Session, subject: &Subject, found: &[Value]) -> Search<bool> {
+    /// Makes the shapes cover these values. Tells whether they changed.
+    pub(super) fn widen(
+        &mut self,
+        session: &mut Session,
+        subject: &Subject,
+        found: &[Value],
+    ) -> Search<bool> {
         let before = self.shapes.clone();
         let mut shaper = Shaper { session, subject, unknowns: self.setting.unknowns };
         for (place, (shape, &value)) in self.shapes.iter_mut().zip(found).enumerate() {

@@ -213,8 +213,8 @@ impl<'a, 'b> Engine<'a, 'b> {
                 path.through[side as usize] = through;
             }
             let depth = path.watches[side as usize].enter(&goal.threads[side as usize], body);
-            if !recursive && depth.exceeds(self.plan.unrolling(), 1) {
-                return Err(self.found_recursion(path, side, body));
+            if !recursive && depth.exceeds(self.plan.unrolling()) {
+                return Err(self.found_recursion(side, body));
             }
             if depth.total % 16 == 15 {
                 self.script.poll()?;

@@ -6,10 +6,13 @@ use super::locations::{Address, Reach, assertion, contents, ids};
 use super::measure::{self, Descent};
 use super::passing::{called_pair, calls};
 use super::plan::Alignment;
+use super::samples;
 use super::script::{Fail, Guess, Search};
-use super::shape::{Kind, Typed};
+use super::shape::{Kind, Leaf, Typed};
 use super::watch::Watch;
-use skolem_spec::{BlockId, Call, Lemma, LemmaId, LemmaKind, Outcome, Side, Step, Type, TypeId};
+use skolem_spec::{
+    BlockId, Call, Lemma, LemmaId, LemmaKind, Outcome, Side, Step, Symbol, Type, TypeId,
+};
 use skolem_verify::kernel::simulation::goal::{Control, Exit, Goal};
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::values::Value;
@@ -45,6 +48,8 @@ pub(crate) struct Inference {
     ensures: Option<Abstraction>,
     /// The parameters in the proof under way, and what it has shown about their descent.
     params: Vec<Value>,
+    /// The goal with which that proof began.
+    start: Option<Goal>,
     descent: Descent,
 }
 
@@ -150,6 +155,7 @@ impl Engine<'_, '_> {
             requires,
             ensures: None,
             params: Vec::new(),
+            start: None,
             descent: Descent::default(),
         });
         let found: Vec<_> = roots.iter().map(|root| root.value).collect();
@@ -267,7 +273,7 @@ impl Engine<'_, '_> {
         };
         self.resume(&mut path);
         let inference = &mut self.inferences[depth];
-        inference.descent = Descent::default();
+        (inference.descent, inference.start) = (Descent::default(), Some(proof.clone()));
         if let Exit::Lemma(_, params) = &proof.exit {
             inference.params.clone_from(params);
         }
@@ -379,8 +385,20 @@ impl Engine<'_, '_> {
             None => self.outcome(depth, &roots)?,
         };
         let inference = &mut self.inferences[depth];
-        if ensures.absorb(&mut self.script, self.subject, &goal, &found, &inference.params)?
-            || inference.ensures.is_none()
+        let widened = ensures.widen(&mut self.script.session, self.subject, &found)?;
+        let new = widened || inference.ensures.is_none();
+        if let Some(start) =
+            inference.start.as_ref().filter(|_| new && self.plan.precision.has_products())
+        {
+            samples::observe(
+                &mut self.script,
+                start,
+                &inference.params,
+                &inference.cells,
+                &mut ensures,
+            )?;
+        }
+        if ensures.absorb(&mut self.script, self.subject, &goal, &found, &inference.params)? || new
         {
             inference.ensures = Some(ensures);
             return Err(Fail::Retry(Guess::Lemma(depth)));
@@ -404,11 +422,23 @@ impl Engine<'_, '_> {
             callees: 0,
             ..requires.setting().clone()
         };
-        let mut numbers = Vec::new();
-        for (value, leaf) in requires.free(&mut session.values, &template)? {
-            match leaf.kind {
-                Kind::Opaque => setting.others.push(Typed { side: leaf.side, ty: leaf.ty, value }),
-                _ => numbers.push(value),
+        let (mut numbers, free) = (Vec::new(), requires.free(&mut session.values, &template)?);
+        for &(value, Leaf { side, ty, kind }) in &free {
+            if kind != Kind::Opaque {
+                numbers.push(value);
+                continue;
+            }
+            setting.others.push(Typed { side, ty, value });
+            // A list may have been taken apart before the call.
+            if let Type::List(item) = *session.types.get(ty)? {
+                for (head, leaf) in
+                    free.iter().filter(|(_, leaf)| leaf.ty == item && leaf.side == side)
+                {
+                    let head =
+                        if leaf.kind == Kind::Truth { session.values.truth(*head)? } else { *head };
+                    let value = session.values.apply(Symbol::Data(1), vec![head, value])?;
+                    setting.others.push(Typed { side, ty, value });
+                }
             }
         }
         // Of the outside numbers, only those that the calls still mention can matter.

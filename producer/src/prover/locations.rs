@@ -3,7 +3,6 @@
 use super::abstraction::{Abstraction, Setting, param};
 use super::engine::{Engine, Next, Path};
 use super::motion::Motion;
-use super::plan::Precision;
 use super::script::{Fail, Guess, Search, follows, only};
 use super::shape::{Kind, Typed, field_vars, fields};
 use crate::guided::Invariant;
@@ -328,7 +327,7 @@ impl Engine<'_, '_> {
     /// A constant that is stored in a cell may be a state of a protocol.
     fn note_constants(&mut self, site: usize, witnesses: &[Value]) -> Search<bool> {
         let (session, state) = (&mut self.script.session, &mut self.sites[site].state);
-        if self.plan.precision < Precision::Guarded {
+        if !self.plan.precision.is_bounded() {
             return Ok(false);
         }
         let template = state.template(session)?;
@@ -414,7 +413,7 @@ impl Engine<'_, '_> {
     /// A branch on a location's state, or on a lemma's arguments, is a case worth distinguishing.
     pub(super) fn note_condition(&mut self, goal: &Goal, condition: Value) -> Search {
         if self.inferences.is_empty()
-            && (self.sites.is_empty() || self.plan.precision < Precision::Guarded)
+            && (self.sites.is_empty() || !self.plan.precision.is_bounded())
         {
             return Ok(());
         }

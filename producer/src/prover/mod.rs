@@ -16,6 +16,7 @@ mod motion;
 mod passing;
 mod plan;
 mod recursion;
+mod samples;
 pub(crate) mod script;
 mod shape;
 mod sharing;

@@ -1,7 +1,6 @@
 //! A guess at how a location may move. Each candidate is a preorder, so any conjunction is one.
 
 use super::abstraction::{Abstraction, Template, param, weed};
-use super::plan::Precision;
 use super::script::Search;
 use super::shape::Kind;
 use skolem_verify::kernel::facts::Facts;
@@ -57,7 +56,7 @@ impl Motion {
         if std::mem::replace(&mut self.generation, state.generation) != state.generation {
             (self.always.failed, self.guarantee.failed) = (Vec::new(), Vec::new());
         }
-        if state.setting().precision < Precision::Guarded {
+        if !state.setting().precision.is_bounded() {
             return Ok(());
         }
         let count = state.leaves.len();

@@ -11,8 +11,25 @@ pub(super) enum Precision {
     Affine,
     /// Also bounds, cases on the programs' own conditions, and how a location may move.
     Guarded,
-    /// Also equations with products.
+    /// Bounds, and equations with products, but no cases.
     Quadratic,
+    /// All of these.
+    Full,
+}
+
+impl Precision {
+    /// Whether it finds guards, and has bounds and moves.
+    pub(super) fn is_bounded(self) -> bool {
+        self != Self::Affine
+    }
+
+    pub(super) fn has_cases(self) -> bool {
+        matches!(self, Self::Guarded | Self::Full)
+    }
+
+    pub(super) fn has_products(self) -> bool {
+        matches!(self, Self::Quadratic | Self::Full)
+    }
 }
 
 /// How the recursive calls of the two sides are lined up.
@@ -39,7 +56,9 @@ pub(super) struct Plan {
 pub(super) struct Findings {
     /// The functions that cannot be unrolled to the end.
     pub recursive: BTreeSet<(Side, BlockId)>,
-    /// Those of them that pass control or use shared cells.
+    /// The functions that recurse beside one of those, and had better keep step with it.
+    pub beside: BTreeSet<(Side, BlockId)>,
+    /// Those that pass control or use shared cells.
     pub passing: BTreeSet<(Side, BlockId)>,
     /// Whether a loop hands out closures over its cells, which must then be in a location.
     pub sheltered: bool,
@@ -62,24 +81,16 @@ impl Plan {
     /// The likeliest and cheapest first.
     pub(super) fn all() -> Vec<Self> {
         use Alignment::{Apart, Callbacks, Unrolled};
-        use Precision::{Affine, Guarded, Quadratic};
-        let rounds: [(Precision, &[Alignment]); 8] = [
+        use Precision::{Affine, Full, Guarded, Quadratic};
+        let rounds: [(Precision, &[Alignment]); 10] = [
             (Affine, &[LOCKSTEP, Callbacks, strides(2, 1), strides(1, 2)]),
             (Guarded, &[LOCKSTEP, Callbacks, Apart]),
-            (Affine, &[Unrolled, peeled(1, 0), peeled(0, 1)]),
             (Quadratic, &[LOCKSTEP, Apart, Callbacks]),
+            (Affine, &[peeled(1, 0), peeled(0, 1), Unrolled]),
+            (Full, &[LOCKSTEP, Apart]),
+            (Affine, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)]),
             (Guarded, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1), Unrolled]),
-            (
-                Affine,
-                &[
-                    strides(3, 1),
-                    strides(1, 3),
-                    strides(4, 1),
-                    strides(1, 4),
-                    strides(3, 2),
-                    strides(2, 3),
-                ],
-            ),
+            (Affine, &[strides(3, 2), strides(2, 3)]),
             (Guarded, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)]),
             (Quadratic, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1)]),
         ];
@@ -97,16 +108,12 @@ impl Plan {
             Alignment::Unrolled => !findings.recursive.is_empty(),
             Alignment::Calls { .. } | Alignment::Apart => findings.paired,
         };
-        let refines = match self.precision {
-            Precision::Affine => true,
-            Precision::Guarded | Precision::Quadratic => findings.inferred,
-        };
-        aligns && refines
+        aligns && (self.precision == Precision::Affine || findings.inferred)
     }
 
     pub(super) fn unrolling(self) -> Depth {
         match self.alignment {
-            Alignment::Unrolled => Depth { symbolic: 130, total: 200_000 },
+            Alignment::Unrolled => Depth { symbolic: 70, total: 200_000 },
             _ => Depth { symbolic: 7, total: 300 },
         }
     }

@@ -15,18 +15,23 @@ const CATCH_UP: u32 = 3;
 
 impl Engine<'_, '_> {
     pub(super) fn is_recursive(&self, side: Side, body: BlockId) -> bool {
-        self.plan.alignment != Alignment::Unrolled
-            && self.findings.recursive.contains(&(side, body))
+        let findings = &self.findings;
+        match self.plan.alignment {
+            Alignment::Unrolled => false,
+            Alignment::Apart => findings.recursive.contains(&(side, body)),
+            _ => {
+                findings.recursive.contains(&(side, body))
+                    || findings.beside.contains(&(side, body))
+            }
+        }
     }
 
-    /// A function has recursed too deeply. It needs a lemma, as may one that runs beside it.
-    pub(super) fn found_recursion(&mut self, path: &Path, side: Side, body: BlockId) -> Fail {
+    /// A function has recursed too deeply, so it needs a lemma.
+    pub(super) fn found_recursion(&mut self, side: Side, body: BlockId) -> Fail {
         if self.plan.alignment == Alignment::Unrolled {
             return Fail::stuck("the recursion is too deep to unroll");
         }
-        let beside = path.watches[side.other() as usize].suspect(self.plan.unrolling());
         self.findings.recursive.insert((side, body));
-        self.findings.recursive.extend(beside.map(|body| (side.other(), body)));
         Fail::Replan
     }
 
@@ -45,6 +50,20 @@ impl Engine<'_, '_> {
         for points in [points.clone()].into_iter().chain(sides.iter().map(|&side| alone(side))) {
             if let Some(inference) = self.hypothesis(&points) {
                 return self.use_hypothesis(goal, path, inference);
+            }
+        }
+        // The base cases of a recursion on the other side come first, and would hide it for good.
+        for other in sides
+            .iter()
+            .map(|side| side.other())
+            .filter(|_| self.plan.alignment != Alignment::Apart)
+        {
+            if let Some((_, body)) = path.watches[other as usize].deepest
+                && !self.is_recursive(other, body)
+            {
+                self.findings.beside.insert((other, body));
+                self.findings.paired = true;
+                return Err(Fail::Replan);
             }
         }
         for &side in &sides {

@@ -5,11 +5,14 @@ use crate::deadline::Deadline;
 use crate::solver::{self, Answer, Model, Verdict};
 use skolem_spec::{Side, Simulation, Square, SquareId, Step};
 use skolem_verify::kernel::facts::Facts;
-use skolem_verify::kernel::meter::spend;
+use skolem_verify::kernel::meter::{metered, spend};
 use skolem_verify::kernel::simulation::{Duty, Session, goal::Goal, machine::Stop};
 use skolem_verify::kernel::squares;
 use skolem_verify::kernel::values::{Value, Values};
 use skolem_verify::{Fault, Rejection};
+
+/// The most work for a question whose answer only steers the search.
+const QUESTION: u64 = 400_000;
 
 /// Why a search stops short.
 #[derive(Debug)]
@@ -86,7 +89,7 @@ pub(crate) fn counterexample(
         return Ok(Verdict::Unsat);
     }
     let denial = values.not(formula)?;
-    let verdict = solver::check(values, facts, &[denial]);
+    let (verdict, _) = metered(QUESTION, || solver::check(values, facts, &[denial]));
     // The solver also gives up when the meter runs out, which is no answer.
     spend(1)?;
     Ok(verdict)

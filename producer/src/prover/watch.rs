@@ -30,11 +30,13 @@ pub(super) struct Watch {
     pub active: Vec<Active>,
     /// The branches on unknowns so far.
     pub branches: u32,
+    /// The function that has recursed most deeply after such branches.
+    pub deepest: Option<(u32, BlockId)>,
 }
 
 impl Depth {
-    pub(super) fn exceeds(self, limit: Self, share: u32) -> bool {
-        self.symbolic * share > limit.symbolic || self.total * share > limit.total
+    pub(super) fn exceeds(self, limit: Self) -> bool {
+        self.symbolic > limit.symbolic || self.total > limit.total
     }
 }
 
@@ -59,6 +61,9 @@ impl Watch {
             symbolic: outer.depth.symbolic + u32::from(outer.branches != self.branches),
             total: outer.depth.total + 1,
         });
+        if depth.symbolic > self.deepest.map_or(0, |deepest| deepest.0) {
+            self.deepest = Some((depth.symbolic, body));
+        }
         let caller = thread.stack.last().map(|frame| (frame.block, frame.position));
         self.active.push(Active {
             body,
@@ -70,19 +75,12 @@ impl Watch {
         depth
     }
 
-    /// The function that has recursed most, if it is at least halfway to the limit.
-    pub(super) fn suspect(&self, limit: Depth) -> Option<BlockId> {
-        let deep =
-            self.active.iter().rev().take(WINDOW).filter(|call| call.depth.exceeds(limit, 2));
-        deep.max_by_key(|call| call.depth.total).map(|call| call.body)
-    }
-
     /// What a lemma's proof knows: that it starts inside this function.
     pub(super) fn inside(body: BlockId) -> Self {
         let depth = Depth { symbolic: 0, total: 0 };
         Self {
             active: vec![Active { body, frames: 0, caller: None, branches: 0, depth }],
-            branches: 0,
+            ..Self::default()
         }
     }
 }
