@@ -119,8 +119,9 @@ record! {
         guarantee: ExprId,
         /// Of an old state, then a new one: how it may move at all.
         always: ExprId,
-        /// The states in which neither program can go on to terminate.
-        doom: ExprId,
+        /// States that are reached only once this side has diverged, and in which the other cannot
+        /// go on to terminate either.
+        doom: Option<(Side, ExprId)>,
     }
 }
 
@@ -210,7 +211,7 @@ pub enum Step {
     Call(TypeId, Option<(ExprId, ExprId)>),
     /// Pass over a right-side call that writes nothing and returns.
     Skip,
-    /// This location is doomed for good, so a side that has diverged may be treated as returning.
+    /// This location is doomed for good, so its side has diverged, and may be treated as returning.
     Doom(LocationId),
     /// Return, with the witnesses of a lemma's outcome. If a side has diverged, give a stand-in
     /// result for it.

@@ -106,7 +106,8 @@ fn assertion() -> Assertion {
 fn steps() -> Vec<Step> {
     use Step::*;
     let (at, predicate) = (LocationId(0), PredicateId(0));
-    let location = Location { footprint: assertion(), guarantee: E, always: E, doom: E };
+    let doom = Some((Side::Left, E));
+    let location = Location { footprint: assertion(), guarantee: E, always: E, doom };
     let mut steps = vec![Prove(fact_proof()), Run(Side::Left, 1), Branch(Side::Right), Split(E)];
     steps.extend([Cases(T, E, E), Replace(E, E), Apart(T), Share(SquareId(0), vec![E], vec![])]);
     steps.extend([Create(Box::new(location), vec![E]), Open(at), Close(at, vec![E]), Doom(at)]);

@@ -54,7 +54,7 @@ impl Invariant {
             footprint: state.assertion(values, &self.rely)?,
             guarantee: both.id(values, self.guarantee.0)?,
             always: both.id(values, self.always.0)?,
-            doom: Value::FALSE.id(),
+            doom: None,
         })
     }
 

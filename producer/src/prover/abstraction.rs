@@ -7,10 +7,11 @@ use super::plan::Precision;
 use super::script::{Fail, Script, Search, counterexample, follows};
 use super::shape::{Kind, Leaf, Shape, Shaper, Typed};
 use super::subject::Subject;
+use super::template::{Packing, Template, param};
 use crate::solver::Verdict;
 use dashu_int::IBig;
 use foldhash::HashMap;
-use skolem_spec::{Expr, Resource, Side, Symbol, TypeId};
+use skolem_spec::{Expr, Side, Symbol, TypeId};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::simulation::goal::Goal;
@@ -34,6 +35,8 @@ pub(super) struct Setting {
     pub guards: Vec<Value>,
     /// So many of the values, from the first, are being called and must keep their constructor.
     pub callees: usize,
+    /// Whether this is what a lemma ensures.
+    pub is_outcome: bool,
 }
 
 #[derive(Clone)]
@@ -54,19 +57,6 @@ pub(super) struct Abstraction {
     pub links: Vec<[usize; 2]>,
     /// Grows whenever the leaves or guards change, which discards all that was learnt.
     pub generation: u32,
-}
-
-/// An abstraction as expressions. Leaves that others determine do not occur in it.
-pub(super) struct Template {
-    /// For each parameter, itself or what determines it.
-    pub params: Vec<Value>,
-    pub values: Vec<Value>,
-    pub fact: Value,
-    pub related: Vec<Resource>,
-}
-
-pub(super) fn param(values: &mut Values, number: usize) -> Search<Value> {
-    Ok(values.rebuild(&Expr::<Value>::Param(number as u32), Vec::new())?)
 }
 
 /// The comparisons that a formula is made of, each in one of its two polarities.
@@ -196,7 +186,7 @@ impl Abstraction {
             guards.into_iter().try_for_each(|guard| atoms(values, guard, &mut self.guards))?;
         }
         let own: Vec<_> = numeric.iter().map(|leaf| leaf.0).collect();
-        let (features, given) = self.features(values, &own)?;
+        let (features, given) = self.features(values, subject, &own)?;
         let forms = self.forms(values, subject, &numeric)?;
         let cases = if precision.has_cases() { &self.guards[..] } else { &[] };
         self.domain = Domain::new(values, features, given, forms, cases)?;
@@ -204,8 +194,23 @@ impl Abstraction {
         self.opaque_candidates(session)
     }
 
-    fn features(&self, values: &mut Values, own: &[Value]) -> Search<(Vec<Value>, usize)> {
+    fn features(
+        &self,
+        values: &mut Values,
+        subject: &Subject,
+        own: &[Value],
+    ) -> Search<(Vec<Value>, usize)> {
         let outer = &self.setting.numbers;
+        let mut features = outer.clone();
+        // The closed form of a recursion may divide by a constant that the other side divides by.
+        if self.setting.is_outcome && self.setting.precision.has_cases() && outer.len() <= PAIRED {
+            for divisor in &subject.divisors {
+                let divisor = values.int(divisor.clone())?;
+                for &number in outer {
+                    features.push(values.apply(Symbol::Div, vec![number, divisor])?);
+                }
+            }
+        }
         let mut products = |xs: &[Value], ys: &[Value], features: &mut Vec<Value>| {
             let quadratic =
                 self.setting.precision.has_products() && xs.len().max(ys.len()) <= PAIRED;
@@ -217,12 +222,12 @@ impl Abstraction {
             }
             Search::Ok(())
         };
-        let mut features = outer.clone();
         products(outer, outer, &mut features)?;
-        let given = features.len();
+        // An outcome holds only of the inputs so far seen to return, so it constrains those too.
+        let given = if self.setting.is_outcome { 0 } else { features.len() };
         features.extend(own);
         products(outer, own, &mut features)?;
-        if self.setting.offset == 0 && self.setting.precision == Precision::Full {
+        if !self.setting.is_outcome && self.setting.precision == Precision::Full {
             products(own, own, &mut features)?;
         }
         Ok((features, given))
@@ -245,6 +250,9 @@ impl Abstraction {
                 _ => Vec::new(),
             };
             forms.push(Form { value, thresholds, guarded: true });
+        }
+        for &value in self.setting.numbers.iter().filter(|_| bounded && self.setting.is_outcome) {
+            forms.push(Form { value, thresholds: vec![IBig::ZERO], guarded: false });
         }
         let mut compounds = Vec::new();
         for &guard in &self.guards {
@@ -411,15 +419,14 @@ impl Abstraction {
             .iter()
             .map(|shape| shape.build(session, &mut leaves))
             .collect::<Search<_>>()?;
-        let related = self.links.iter().map(|&[left, right]| {
-            Resource::Related(self.leaves[left].ty, own[left].id(), own[right].id())
-        });
-        Ok(Template {
-            values,
-            fact: session.values.and(conjuncts)?,
-            related: related.collect(),
-            params,
-        })
+        let related = self
+            .links
+            .iter()
+            .map(|link| (self.leaves[link[0]].ty, link.map(|leaf| own[leaf])))
+            .collect();
+        let itself = |(number, &value)| *session.values.node(value) == Expr::Param(number);
+        let packing = Packing((self.setting.offset..).zip(own).map(itself).collect());
+        Ok(Template { values, fact: session.values.and(conjuncts)?, related, packing, params })
     }
 
     /// Weakens the guess to cover a state that really occurs, in which all numbers are constants.

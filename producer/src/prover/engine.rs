@@ -17,6 +17,8 @@ use std::rc::Rc;
 
 /// How deeply cases, function goals and scopes may nest, which bounds the stack.
 const NESTING: u32 = 4_000;
+/// How deeply a function that needs a lemma may be unrolled without meeting one.
+const STRAYING: u32 = 10;
 
 pub(crate) struct Engine<'a, 'b> {
     pub script: Script<'a>,
@@ -213,7 +215,12 @@ impl<'a, 'b> Engine<'a, 'b> {
                 path.through[side as usize] = through;
             }
             let depth = path.watches[side as usize].enter(&goal.threads[side as usize], body);
-            if !recursive && depth.exceeds(self.plan.unrolling()) {
+            let too_deep = if recursive {
+                depth.total > STRAYING
+            } else {
+                depth.exceeds(self.plan.unrolling())
+            };
+            if too_deep {
                 return Err(self.found_recursion(side, body));
             }
             if depth.total % 16 == 15 {
@@ -370,7 +377,7 @@ impl<'a, 'b> Engine<'a, 'b> {
     fn locate(&self, mut fail: Fail, place: Option<(Side, VarId)>) -> Fail {
         if let Fail::Stuck(stuck) = &mut fail {
             stuck.place = stuck.place.or(place);
-            stuck.advice = stuck.advice.or(if !self.findings.recursive.is_empty() {
+            stuck.advice = stuck.advice.or(if self.findings.unbounded {
                 Some("a summary of the recursive function, or an intermediate program (`via`), may help")
             } else if !self.sites.is_empty() {
                 Some("an invariant that relates the two sides' cells may help")

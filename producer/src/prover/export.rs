@@ -133,10 +133,9 @@ impl<'a> Table<'a> {
             Step::Share(_, left, right) => self.rename(left.iter_mut().chain(right)),
             Step::Create(location, state) => {
                 self.assertion(&mut location.footprint)?;
+                self.rename(location.doom.as_mut().map(|doom| &mut doom.1))?;
                 self.rename(
-                    [&mut location.guarantee, &mut location.always, &mut location.doom]
-                        .into_iter()
-                        .chain(state),
+                    [&mut location.guarantee, &mut location.always].into_iter().chain(state),
                 )
             }
             Step::Close(_, ids) | Step::Fold(_, _, ids) | Step::Use(_, ids) => self.rename(ids),

@@ -1,14 +1,15 @@
 //! Inferred lemmas: what a recursive call requires and ensures, on one side or on both.
 
-use super::abstraction::{Abstraction, Setting, Template};
+use super::abstraction::{Abstraction, Setting};
 use super::engine::{Engine, Next, Path};
-use super::locations::{Address, Reach, assertion, contents, ids};
+use super::locations::{Address, Reach, contents, ids};
 use super::measure::{self, Descent};
 use super::passing::{called_pair, calls};
 use super::plan::Alignment;
 use super::samples;
 use super::script::{Fail, Guess, Search};
 use super::shape::{Kind, Leaf, Typed};
+use super::template::{Packing, Template};
 use super::watch::Watch;
 use skolem_spec::{
     BlockId, Call, Lemma, LemmaId, LemmaKind, Outcome, Side, Step, Symbol, Type, TypeId,
@@ -46,6 +47,7 @@ pub(crate) struct Inference {
     requires: Abstraction,
     /// Of the results and the cells' contents. `None` while no call is known to return.
     ensures: Option<Abstraction>,
+    packing: Packing,
     /// The parameters in the proof under way, and what it has shown about their descent.
     params: Vec<Value>,
     /// The goal with which that proof began.
@@ -144,6 +146,7 @@ impl Engine<'_, '_> {
             others: Vec::new(),
             guards: Vec::new(),
             callees: sides(&points).count(),
+            is_outcome: false,
         };
         let requires = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
         let (id, cells) = (LemmaId(goal.lemmas.len() as u32), reach.owned.clone());
@@ -154,6 +157,7 @@ impl Engine<'_, '_> {
             cells,
             requires,
             ensures: None,
+            packing: Packing::default(),
             params: Vec::new(),
             start: None,
             descent: Descent::default(),
@@ -167,7 +171,7 @@ impl Engine<'_, '_> {
         else {
             return Ok(None);
         };
-        self.use_lemma(goal, path, id, &witnesses)
+        self.use_lemma(goal, path, id, &inference.packing.gather(&witnesses))
     }
 
     /// Declares the newest inference's lemma and proves it, as often as the guess changes.
@@ -189,11 +193,22 @@ impl Engine<'_, '_> {
             requires.absorb(&mut self.script, self.subject, goal, found, &[])?;
             let template = requires.template(&mut self.script.session)?;
             self.inferences[depth].requires = requires;
+            self.inferences[depth].packing = template.packing.clone();
             let lemma = self.lemma(depth, &template, measure.as_deref())?;
             let mut goals = self.script.apply(goal.fork()?, Step::Lemma(Box::new(lemma)))?;
             let (Some(rest), Some(proof)) = (goals.pop(), goals.pop()) else {
                 return Err(Fail::stuck("a lemma left no goal"));
             };
+            if std::env::var("SKOLEM_TRACE").is_ok_and(|v| v == "2") {
+                let s = &mut self.script.session;
+                let post = self.inferences[depth].ensures.as_ref().map(|e| e.template(s).unwrap());
+                eprintln!(
+                    "  >{depth} pre {} post {} m {}",
+                    super::dbg(&s.values, &template),
+                    post.map_or("-".into(), |t| super::dbg(&s.values, &t)),
+                    measure.is_some()
+                );
+            }
             let path = self.enter_lemma(depth, &proof, path);
             match self.prove(proof, path) {
                 Err(Fail::Retry(Guess::Lemma(changed))) if changed == depth => measure = None,
@@ -223,44 +238,42 @@ impl Engine<'_, '_> {
         measure: Option<&[Value]>,
     ) -> Search<Lemma> {
         let Inference { points, passing, cells, ensures, .. } = &self.inferences[depth];
+        let session = &mut self.script.session;
+        let params = requires.packing.params(&mut session.values, 0)?;
+        let (written, required) = requires.write(&mut session.values, cells, &params)?;
         let count = sides(points).count();
-        let (mut calls, mut frames) = ([None, None], 2 * count);
+        let (mut calls, mut frames) = ([None, None], written[2 * count..].iter().copied());
         for (place, (side, point)) in sides(points).enumerate() {
-            let (function, argument) =
-                (requires.values[place].id(), requires.values[count + place].id());
-            calls[side as usize] = Some(Call {
-                function,
-                argument,
-                frames: ids(&requires.values[frames..][..point.frames.len()]),
-            });
-            frames += point.frames.len();
+            let frames = frames.by_ref().take(point.frames.len()).collect();
+            calls[side as usize] =
+                Some(Call { function: written[place], argument: written[count + place], frames });
         }
-        let outcome = |ensures: &Abstraction| {
-            let template = ensures.template(&mut self.script.session)?;
-            let (results, contents) = template.values.split_at(count);
-            let state = assertion(cells, contents, template.fact, &template.related);
-            Search::Ok(Outcome {
-                witnesses: ensures.leaves.len() as u32,
-                results: ids(results),
-                state,
-            })
+        let kind = match measure {
+            Some(measure) => {
+                let measure = measure
+                    .iter()
+                    .map(|&part| session.values.instantiate(part, &params).map(Value::id));
+                LemmaKind::Summary(measure.collect::<Result<_, _>>()?)
+            }
+            None if *passing => LemmaKind::Passing,
+            None => LemmaKind::Silent,
         };
-        let [left, right] = calls;
+        let outcome = |ensures: &Abstraction| {
+            let template = ensures.template(session)?;
+            let witnesses =
+                template.packing.params(&mut session.values, requires.packing.count())?;
+            let (results, state) =
+                template.write(&mut session.values, cells, &[params, witnesses].concat())?;
+            Search::Ok(Outcome { witnesses: template.packing.count() as u32, results, state })
+        };
+        let ([left, right], ensures) = (calls, ensures.as_ref().map(outcome).transpose()?);
         Ok(Lemma {
-            kind: measure
-                .map_or(if *passing { LemmaKind::Passing } else { LemmaKind::Silent }, |measure| {
-                    LemmaKind::Summary(ids(measure))
-                }),
-            params: requires.params.len() as u32,
-            requires: assertion(
-                cells,
-                &requires.values[frames..],
-                requires.fact,
-                &requires.related,
-            ),
+            kind,
+            params: requires.packing.count() as u32,
+            requires: required,
             left,
             right,
-            ensures: ensures.as_ref().map(outcome).transpose()?,
+            ensures,
         })
     }
 
@@ -275,7 +288,7 @@ impl Engine<'_, '_> {
         let inference = &mut self.inferences[depth];
         (inference.descent, inference.start) = (Descent::default(), Some(proof.clone()));
         if let Exit::Lemma(_, params) = &proof.exit {
-            inference.params.clone_from(params);
+            inference.params = inference.packing.scatter(params);
         }
         for (side, point) in sides(&inference.points) {
             match self.plan.alignment {
@@ -355,7 +368,7 @@ impl Engine<'_, '_> {
         let Some(goal) = self.link(goal, path, &requires, &witnesses, passing)? else {
             return Ok(None);
         };
-        self.use_lemma(goal, path, id, &witnesses)
+        self.use_lemma(goal, path, id, &self.inferences[depth].packing.gather(&witnesses))
     }
 
     /// The calls of the innermost lemma have returned.
@@ -398,7 +411,10 @@ impl Engine<'_, '_> {
                 &mut ensures,
             )?;
         }
-        if ensures.absorb(&mut self.script, self.subject, &goal, &found, &inference.params)? || new
+        // A state reached under the old shapes may rest on what they wrongly fixed, so it is left out.
+        if widened
+            || ensures.absorb(&mut self.script, self.subject, &goal, &found, &inference.params)?
+            || new
         {
             inference.ensures = Some(ensures);
             return Err(Fail::Retry(Guess::Lemma(depth)));
@@ -409,6 +425,7 @@ impl Engine<'_, '_> {
             return Ok(None);
         };
         self.check_guarantees(&goal)?;
+        let witnesses = ensures.template(&mut self.script.session)?.packing.gather(&witnesses);
         let goals = self.script.apply(goal, Step::Return(ids(&witnesses), None))?;
         self.prove_functions(goals, path).map(|()| None)
     }
@@ -420,6 +437,7 @@ impl Engine<'_, '_> {
         let mut setting = Setting {
             offset: template.params.len() as u32,
             callees: 0,
+            is_outcome: true,
             ..requires.setting().clone()
         };
         let (mut numbers, free) = (Vec::new(), requires.free(&mut session.values, &template)?);
@@ -453,12 +471,14 @@ impl Engine<'_, '_> {
     }
 
     pub(super) fn note_lemma_condition(&mut self, goal: &Goal, condition: Value) -> Search {
-        let (Exit::Lemma(hypothesis, params), Some(depth)) =
+        let (Exit::Lemma(hypothesis, _), Some(depth)) =
             (&goal.exit, self.inferences.len().checked_sub(1))
         else {
             return Ok(());
         };
-        if let Some(guard) = self.generalise(condition, params, hypothesis.unknowns)? {
+        if let Some(guard) =
+            self.generalise(condition, &self.inferences[depth].params.clone(), hypothesis.unknowns)?
+        {
             let inference = &mut self.inferences[depth];
             inference.descent.conditions.push(guard);
             if inference.requires.add_guard(&mut self.script.session, self.subject, guard)? {

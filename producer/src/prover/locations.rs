@@ -1,19 +1,18 @@
 //! Inferred locations: one for the cells that the functions handed out together can reach.
 
-use super::abstraction::{Abstraction, Setting, param};
+use super::abstraction::{Abstraction, Setting};
 use super::engine::{Engine, Next, Path};
 use super::motion::Motion;
 use super::script::{Fail, Guess, Search, follows, only};
 use super::shape::{Kind, Typed, field_vars, fields};
+use super::template::{Packing, param, tidy};
 use crate::guided::Invariant;
 use foldhash::{HashMap, HashSet};
-use skolem_spec::{
-    Assertion, Expr, Location, LocationId, Resource, Side, Step, Type, TypeId, VarId,
-};
+use skolem_spec::{Expr, Location, LocationId, Side, Step, Type, TypeId, VarId};
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::locations::Entry;
-use skolem_verify::kernel::values::Value;
+use skolem_verify::kernel::values::{Value, Values};
 use std::rc::Rc;
 
 /// The most outside numbers that a guess may mention.
@@ -44,13 +43,29 @@ pub(crate) struct Site {
     pub cells: Vec<Address>,
     pub state: Abstraction,
     motion: Motion,
-    doom: Value,
+    doom: Option<(Side, Value)>,
+    packing: Packing,
     /// Its state at its creation.
     initial: Vec<Value>,
     /// Two of its names or cells that turned out to be handed to the context.
     pub leak: Option<[Value; 2]>,
     /// The invariant that a hint gives, in which case nothing is inferred.
     pub hinted: Option<Rc<Invariant>>,
+}
+
+/// Once a guess has led to a proof, it is tried again without its redundant conjuncts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Polish {
+    Rough,
+    Tidy,
+    /// That failed, so the proof is written as it first was.
+    Untidy,
+}
+
+impl Site {
+    fn is_wordy(&self) -> bool {
+        self.state.setting().precision.is_bounded()
+    }
 }
 
 pub(crate) fn ids(values: &[Value]) -> Vec<skolem_spec::ExprId> {
@@ -63,20 +78,6 @@ pub(super) fn contents(goal: &Goal, cells: &[Address]) -> Option<Vec<Value>> {
         .iter()
         .map(|cell| Some(goal.heaps[cell.side as usize].get(&cell.value)?.content))
         .collect()
-}
-
-/// That cells hold these contents, and the rest of a template.
-pub(super) fn assertion(
-    cells: &[Address],
-    contents: &[Value],
-    fact: Value,
-    related: &[Resource],
-) -> Assertion {
-    let cells = cells
-        .iter()
-        .zip(contents)
-        .map(|(cell, content)| Resource::Cell(cell.side, cell.ty, cell.value.id(), content.id()));
-    Assertion { fact: fact.id(), resources: cells.chain(related.iter().cloned()).collect() }
 }
 
 impl Engine<'_, '_> {
@@ -206,13 +207,15 @@ impl Engine<'_, '_> {
             others: Vec::new(),
             guards: Vec::new(),
             callees: 0,
+            is_outcome: false,
         };
         let state = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
         Ok(Site {
             cells,
             state,
             motion: Motion::default(),
-            doom: Value::FALSE,
+            doom: None,
+            packing: Packing::default(),
             initial: Vec::new(),
             leak: None,
             hinted: None,
@@ -223,6 +226,7 @@ impl Engine<'_, '_> {
     fn infer(&mut self, goal: &Goal, path: &Path, reach: &Reach) -> Search {
         let (site, mark, mut generation) = (self.sites.len() - 1, self.script.mark(), 0);
         let found = contents(goal, &reach.owned).unwrap_or_default();
+        let mut polish = Polish::Rough;
         loop {
             let mut path = path.clone();
             let outcome = (|| {
@@ -231,20 +235,23 @@ impl Engine<'_, '_> {
                 {
                     let mut state = self.sites[site].state.clone();
                     self.suggest(&mut state, reach, 0)?;
-                    (self.sites[site].state, self.sites[site].doom) = (state, Value::FALSE);
+                    (self.sites[site].state, self.sites[site].doom) = (state, None);
                 }
                 self.sites[site].state.absorb(&mut self.script, self.subject, goal, &found, &[])?;
-                let goal = self.create(goal.fork()?, &mut path, site, &found)?;
+                let goal = self.create(goal.fork()?, &mut path, site, &found, polish)?;
                 self.prove(goal, path)
             })();
-            match outcome {
-                Err(Fail::Retry(Guess::Location(changed)))
+            polish = match (outcome, polish) {
+                (Ok(()), Polish::Rough) if self.sites[site].is_wordy() => Polish::Tidy,
+                (Err(Fail::Stuck(_) | Fail::Retry(_)), Polish::Tidy) => Polish::Untidy,
+                (Err(Fail::Retry(Guess::Location(changed))), _)
                     if changed == site && self.sites[site].leak.is_none() =>
                 {
-                    self.script.roll_back(mark)
+                    polish
                 }
-                other => return other,
-            }
+                (other, _) => return other,
+            };
+            self.script.roll_back(mark);
         }
     }
 
@@ -254,20 +261,42 @@ impl Engine<'_, '_> {
         path: &mut Path,
         site: usize,
         found: &[Value],
+        polish: Polish,
     ) -> Search<Goal> {
         let (goal, witnesses) = self.witness(goal, path, site, found)?;
-        let (session, Site { cells, state, motion, doom, initial, .. }) =
+        let (session, Site { cells, state, motion, doom, packing, initial, .. }) =
             (&mut self.script.session, &mut self.sites[site]);
-        let template = state.template(session)?;
-        motion.update(&mut session.values, state, &template)?;
+        let mut template = state.template(session)?;
+        let values = &mut session.values;
+        motion.update(values, state, &template)?;
+        let (mut always, mut guarantee) =
+            (motion.always.formula(values)?, motion.guarantee.formula(values)?);
+        if polish == Polish::Tidy {
+            let (count, unknowns) = (witnesses.len(), goal.facts.unknowns);
+            template.fact = tidy(values, Value::TRUE, template.fact, unknowns)?;
+            let next = Packing(vec![true; count]).params(values, count)?;
+            let mut given = vec![template.fact, values.instantiate(template.fact, &next)?];
+            given.retain(|_| doom.is_none());
+            for relation in [&mut always, &mut guarantee] {
+                let all = values.and(given.clone())?;
+                *relation = tidy(values, all, *relation, unknowns)?;
+                given.push(*relation);
+            }
+        }
+        packing.clone_from(&template.packing);
+        let states =
+            [packing.params(values, 0)?, packing.params(values, packing.count())?].concat();
         let location = Location {
-            footprint: assertion(cells, &template.values, template.fact, &template.related),
-            guarantee: motion.guarantee.formula(&mut session.values)?.id(),
-            always: motion.always.formula(&mut session.values)?.id(),
-            doom: doom.id(),
+            footprint: template.write(values, cells, &states)?.1,
+            guarantee: values.instantiate(guarantee, &states)?.id(),
+            always: values.instantiate(always, &states)?.id(),
+            doom: doom
+                .map(|(side, doom)| values.instantiate(doom, &states).map(|doom| (side, doom.id())))
+                .transpose()?,
         };
-        initial.clone_from(&witnesses);
-        only(self.script.apply_checked(goal, Step::Create(Box::new(location), ids(&witnesses)))?)
+        let state = ids(&packing.gather(&witnesses));
+        *initial = witnesses;
+        only(self.script.apply_checked(goal, Step::Create(Box::new(location), state))?)
     }
 
     /// The witnesses of a site's state, with those related that the guess says are.
@@ -308,20 +337,14 @@ impl Engine<'_, '_> {
         if self.note_constants(site, &witnesses)? {
             return retry;
         }
-        let Site { motion, doom, .. } = &mut self.sites[site];
-        if motion.always.absorb(
-            &mut self.script.session.values,
-            &goal.facts,
-            &goal.locations[site].state,
-            &witnesses,
-        )? {
-            *doom = Value::FALSE;
+        let Site { motion, doom, packing, .. } = &mut self.sites[site];
+        let old = packing.scatter(&goal.locations[site].state);
+        if motion.always.absorb(&mut self.script.session.values, &goal.facts, &old, &witnesses)? {
+            *doom = None;
             return retry;
         }
-        only(
-            self.script
-                .apply_checked(goal, Step::Close(LocationId(site as u32), ids(&witnesses)))?,
-        )
+        let state = ids(&packing.gather(&witnesses));
+        only(self.script.apply_checked(goal, Step::Close(LocationId(site as u32), state))?)
     }
 
     /// A constant that is stored in a cell may be a state of a protocol.
@@ -345,39 +368,43 @@ impl Engine<'_, '_> {
     /// At a return, with every location closed.
     pub(super) fn check_guarantees(&mut self, goal: &Goal) -> Search {
         for (site, instance) in goal.locations.iter().enumerate() {
-            if let Entry::Opened(entry) = &instance.entry
-                && self.sites[site].motion.guarantee.absorb(
-                    &mut self.script.session.values,
-                    &goal.facts,
-                    entry,
-                    &instance.state,
-                )?
-            {
+            let Entry::Opened(entry) = &instance.entry else { continue };
+            let Site { motion, packing, .. } = &mut self.sites[site];
+            let (old, new) = (packing.scatter(entry), packing.scatter(&instance.state));
+            if motion.guarantee.absorb(&mut self.script.session.values, &goal.facts, &old, &new)? {
                 return Err(Fail::Retry(Guess::Location(site)));
             }
         }
         Ok(())
     }
 
-    /// A location whose state is doomed. The guess is a condition that holds now, stays true, and
-    /// did not hold at first.
-    pub(super) fn find_doom(&mut self, goal: &Goal) -> Search<Option<LocationId>> {
+    /// A location whose state is doomed, with its side. Failing that, guesses a doom for the side
+    /// that has diverged: what holds now, stays true, and did not hold at first.
+    pub(super) fn find_doom(
+        &mut self,
+        goal: &Goal,
+        diverged: Side,
+    ) -> Search<Option<(LocationId, Side)>> {
         let values = &mut self.script.session.values;
+        let holds = |values: &mut Values, condition, state: &[Value]| {
+            let condition = values.instantiate(condition, state)?;
+            follows(values, &goal.facts, condition)
+        };
         for (number, (site, instance)) in
             self.sites.iter_mut().zip(&goal.locations).enumerate().rev()
         {
-            let holds = |values: &mut _, condition, state: &[Value]| {
-                let condition =
-                    skolem_verify::kernel::values::Values::instantiate(values, condition, state)?;
-                follows(values, &goal.facts, condition)
-            };
-            if site.doom != Value::FALSE && holds(values, site.doom, &instance.state)? {
-                return Ok(Some(LocationId(number as u32)));
+            let state = site.packing.scatter(&instance.state);
+            match site.doom {
+                Some((side, doom)) if holds(values, doom, &state)? => {
+                    return Ok(Some((LocationId(number as u32), side)));
+                }
+                Some((side, _)) if side != diverged => continue,
+                _ => {}
             }
             let mut conditions = Vec::new();
             for &(condition, stays) in &site.motion.stable {
                 if site.motion.always.alive.contains(&stays)
-                    && holds(values, condition, &instance.state)?
+                    && holds(values, condition, &state)?
                     && !holds(values, condition, &site.initial)?
                 {
                     conditions.push(condition);
@@ -385,7 +412,10 @@ impl Engine<'_, '_> {
             }
             if !conditions.is_empty() {
                 let doom = values.and(conditions)?;
-                site.doom = values.or(site.doom, doom)?;
+                site.doom = Some((
+                    diverged,
+                    values.or(site.doom.map_or(Value::FALSE, |doom| doom.1), doom)?,
+                ));
                 return Err(Fail::Retry(Guess::Location(number)));
             }
         }
@@ -428,8 +458,11 @@ impl Engine<'_, '_> {
                 .filter(|(_, instance)| instance.entry != Entry::Untouched)
             {
                 if self.sites[site].hinted.is_none()
-                    && let Some(guard) =
-                        self.generalise(atom, &instance.state, instance.unknowns)?
+                    && let Some(guard) = self.generalise(
+                        atom,
+                        &self.sites[site].packing.scatter(&instance.state),
+                        instance.unknowns,
+                    )?
                     && (self.values().scope(guard).params > 0 || instance.entry != Entry::Created)
                     && self.sites[site].state.add_guard(
                         &mut self.script.session,

@@ -21,6 +21,7 @@ pub(crate) mod script;
 mod shape;
 mod sharing;
 pub(crate) mod subject;
+mod template;
 mod watch;
 
 use crate::deadline::Deadline;
@@ -34,7 +35,7 @@ use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::simulation::{Purpose, Session, replay};
 use skolem_verify::kernel::types::Types;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use subject::Subject;
 
 /// The work that each plan gets at first. It grows fourfold with each round.
@@ -78,15 +79,15 @@ pub(crate) fn simulate(
     let failed = |reason: String| Stuck { reason, place: None, hint: None, advice: None };
     let subject =
         Subject::new(types, problem).map_err(|rejection| failed(rejection.to_string()))?;
-    let (mut plans, mut findings) = (Plan::all(), Findings::default());
+    let (mut plans, mut findings) = (VecDeque::from(Plan::all()), Findings::default());
     let (mut budget, mut remaining) = (FIRST_BUDGET, work);
     let mut open: Option<(Precision, Stuck)> = None;
     loop {
-        let mut unfinished = Vec::new();
+        let mut unfinished = VecDeque::new();
         let mut ran_out = false;
-        for plan in plans {
+        while let Some(plan) = plans.pop_front() {
             if remaining == 0 || deadline.has_passed() || !plan.is_worth_trying(&findings) {
-                unfinished.push(plan);
+                unfinished.push_back(plan);
                 continue;
             }
             let (outcome, spent) = metered(budget.min(remaining), || {
@@ -114,9 +115,17 @@ pub(crate) fn simulate(
                     open = Some((plan.precision, *stuck))
                 }
                 Err(Fail::Stuck(_)) => {}
+                Err(_)
+                    if !findings.unbounded
+                        && subject.recursive.iter().any(|bodies| !bodies.is_empty()) =>
+                {
+                    // Unrolling may be what took so long, so the same plan comes again with lemmas.
+                    findings.unbounded = true;
+                    plans.push_front(plan);
+                }
                 Err(_) => {
                     ran_out = true;
-                    unfinished.push(plan);
+                    unfinished.push_back(plan);
                 }
             }
         }
@@ -161,4 +170,40 @@ fn least(
         proof.instantiation = replay(types, subject.programs.each_ref(), problem.purpose, &proof)?;
     }
     Ok(proof)
+}
+
+fn dbg(v: &skolem_verify::kernel::values::Values, t: &template::Template) -> String {
+    use skolem_spec::{Expr, Symbol};
+    fn d(
+        v: &skolem_verify::kernel::values::Values,
+        x: skolem_verify::kernel::values::Value,
+    ) -> String {
+        match v.node(x) {
+            Expr::Unknown(n) => format!("u{n}"),
+            Expr::Param(n) => format!("p{n}"),
+            Expr::Index => "i".into(),
+            Expr::Sum(c, ts) => format!(
+                "{}{}",
+                c.0,
+                ts.iter().map(|(k, t)| format!("{:+}{}", k.0, d(v, *t))).collect::<String>()
+            ),
+            Expr::Apply(s, a) => {
+                let a: Vec<_> = a.iter().map(|x| d(v, *x)).collect();
+                match s {
+                    Symbol::Product => a.join("."),
+                    Symbol::Zero => format!("{}=0", a[0]),
+                    Symbol::NonNeg => format!("{}>=0", a[0]),
+                    Symbol::And => format!("({})", a.join(" & ")),
+                    Symbol::Not => format!("~{}", a[0]),
+                    Symbol::Closure(_) => format!("C({})", a.join(",")),
+                    _ => format!("{s:?}({})", a.join(",")),
+                }
+            }
+        }
+    }
+    format!(
+        "[{}] {}",
+        t.values.iter().map(|x| d(v, *x)).collect::<Vec<_>>().join(", "),
+        d(v, t.fact)
+    )
 }

@@ -1,8 +1,9 @@
 //! A guess at how a location may move. Each candidate is a preorder, so any conjunction is one.
 
-use super::abstraction::{Abstraction, Template, param, weed};
+use super::abstraction::{Abstraction, weed};
 use super::script::Search;
 use super::shape::Kind;
+use super::template::{Template, param};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::values::{Value, Values};
 

@@ -119,10 +119,12 @@ impl Engine<'_, '_> {
         let Some(mut goal) = self.settle(goal, path, &[])? else { return Ok(None) };
         self.check_guarantees(&goal)?;
         if let Some(side) = absent.filter(|_| !goal.excused) {
-            let Some(doomed) = self.find_doom(&goal)? else {
+            let Some((doomed, lost)) = self.find_doom(&goal, side)? else {
                 return self.give_up(goal, "one side diverges where the other returns");
             };
-            if !self.script.session.stand_ins.contains(&side) {
+            if lost != side {
+                return self.script.then(goal, Step::Doom(doomed)).map(Some);
+            } else if !self.script.session.stand_ins.contains(&side) {
                 return self.need_stand_in(goal, side);
             }
             goal = self.script.then(goal, Step::Doom(doomed))?;

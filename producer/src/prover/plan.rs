@@ -41,6 +41,8 @@ pub(super) enum Alignment {
     Callbacks,
     /// Each side is summarised alone.
     Apart,
+    /// In lockstep, with lemmas only for the functions that were seen to need one.
+    Sparing,
     /// No lemma: recursion is unrolled much further.
     Unrolled,
 }
@@ -56,8 +58,8 @@ pub(super) struct Plan {
 pub(super) struct Findings {
     /// The functions that cannot be unrolled to the end.
     pub recursive: BTreeSet<(Side, BlockId)>,
-    /// The functions that recurse beside one of those, and had better keep step with it.
-    pub beside: BTreeSet<(Side, BlockId)>,
+    /// Whether unrolling has failed at all, after which every recursive function is suspect.
+    pub unbounded: bool,
     /// Those that pass control or use shared cells.
     pub passing: BTreeSet<(Side, BlockId)>,
     /// Whether a loop hands out closures over its cells, which must then be in a location.
@@ -80,15 +82,25 @@ const fn peeled(left: u32, right: u32) -> Alignment {
 impl Plan {
     /// The likeliest and cheapest first.
     pub(super) fn all() -> Vec<Self> {
-        use Alignment::{Apart, Callbacks, Unrolled};
+        use Alignment::{Apart, Callbacks, Sparing, Unrolled};
         use Precision::{Affine, Full, Guarded, Quadratic};
-        let rounds: [(Precision, &[Alignment]); 10] = [
+        let rounds: [(Precision, &[Alignment]); 9] = [
             (Affine, &[LOCKSTEP, Callbacks, strides(2, 1), strides(1, 2)]),
-            (Guarded, &[LOCKSTEP, Callbacks, Apart]),
+            (Guarded, &[LOCKSTEP, Callbacks, Apart, Sparing]),
             (Quadratic, &[LOCKSTEP, Apart, Callbacks]),
-            (Affine, &[peeled(1, 0), peeled(0, 1), Unrolled]),
+            (
+                Affine,
+                &[
+                    peeled(1, 0),
+                    peeled(0, 1),
+                    Unrolled,
+                    strides(3, 1),
+                    strides(1, 3),
+                    strides(4, 1),
+                    strides(1, 4),
+                ],
+            ),
             (Full, &[LOCKSTEP, Apart]),
-            (Affine, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)]),
             (Guarded, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1), Unrolled]),
             (Affine, &[strides(3, 2), strides(2, 3)]),
             (Guarded, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)]),
@@ -105,7 +117,7 @@ impl Plan {
         let aligns = match self.alignment {
             LOCKSTEP => true,
             Alignment::Callbacks => !findings.passing.is_empty(),
-            Alignment::Unrolled => !findings.recursive.is_empty(),
+            Alignment::Unrolled | Alignment::Sparing => findings.unbounded,
             Alignment::Calls { .. } | Alignment::Apart => findings.paired,
         };
         aligns && (self.precision == Precision::Affine || findings.inferred)

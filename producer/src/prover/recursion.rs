@@ -15,14 +15,12 @@ const CATCH_UP: u32 = 3;
 
 impl Engine<'_, '_> {
     pub(super) fn is_recursive(&self, side: Side, body: BlockId) -> bool {
-        let findings = &self.findings;
+        let suspect =
+            self.findings.unbounded && self.subject.recursive[side as usize].contains(&body);
         match self.plan.alignment {
             Alignment::Unrolled => false,
-            Alignment::Apart => findings.recursive.contains(&(side, body)),
-            _ => {
-                findings.recursive.contains(&(side, body))
-                    || findings.beside.contains(&(side, body))
-            }
+            Alignment::Sparing => self.findings.recursive.contains(&(side, body)),
+            _ => suspect || self.findings.recursive.contains(&(side, body)),
         }
     }
 
@@ -30,8 +28,13 @@ impl Engine<'_, '_> {
     pub(super) fn found_recursion(&mut self, side: Side, body: BlockId) -> Fail {
         if self.plan.alignment == Alignment::Unrolled {
             return Fail::stuck("the recursion is too deep to unroll");
+        } else if self.is_recursive(side, body) {
+            // It has been catching up with the other side's calls of unknown functions all along.
+            self.findings.passing.insert((side, body));
+            return Fail::stuck("the recursions of the two sides do not line up");
         }
         self.findings.recursive.insert((side, body));
+        self.findings.unbounded = true;
         Fail::Replan
     }
 
@@ -50,20 +53,6 @@ impl Engine<'_, '_> {
         for points in [points.clone()].into_iter().chain(sides.iter().map(|&side| alone(side))) {
             if let Some(inference) = self.hypothesis(&points) {
                 return self.use_hypothesis(goal, path, inference);
-            }
-        }
-        // The base cases of a recursion on the other side come first, and would hide it for good.
-        for other in sides
-            .iter()
-            .map(|side| side.other())
-            .filter(|_| self.plan.alignment != Alignment::Apart)
-        {
-            if let Some((_, body)) = path.watches[other as usize].deepest
-                && !self.is_recursive(other, body)
-            {
-                self.findings.beside.insert((other, body));
-                self.findings.paired = true;
-                return Err(Fail::Replan);
             }
         }
         for &side in &sides {

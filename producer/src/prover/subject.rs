@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 
 /// The most constants of the programs that are tried as bounds.
 const CONSTANTS: usize = 12;
+const DIVISORS: usize = 2;
 
 pub(crate) struct Subject {
     pub programs: [Program; 2],
@@ -22,6 +23,10 @@ pub(crate) struct Subject {
     binders: [HashMap<BlockId, VarId>; 2],
     /// The integers in the text and their neighbours, in order.
     pub thresholds: Vec<IBig>,
+    /// The constants that are divided by, if they are few.
+    pub divisors: Vec<IBig>,
+    /// The bodies of the functions that call themselves by name. Of a curried one, the innermost.
+    pub recursive: [Vec<BlockId>; 2],
     /// The types of the names and cells that are compared.
     pub compared: Vec<TypeId>,
 }
@@ -56,6 +61,18 @@ impl Subject {
                 }
             }
         }
+        let divisions = [&left, &right]
+            .into_iter()
+            .flat_map(|program| &program.blocks)
+            .flat_map(|block| &block.bindings);
+        let divisors = divisions.filter_map(|binding| match (&binding.op, &binding.args[..]) {
+            (Op::Prim(Prim::Div | Prim::Mod), [_, Atom::Int(n)]) if n.0 > IBig::ONE => {
+                Some(n.0.clone())
+            }
+            _ => None,
+        });
+        let divisors = divisors.collect::<BTreeSet<_>>().into_iter().take(DIVISORS).collect();
+        let recursive = [&left, &right].map(recursive_bodies);
         let mut constants = Vec::from_iter(constants);
         if constants.len() > CONSTANTS {
             constants.drain(CONSTANTS / 2..constants.len() - CONSTANTS / 2);
@@ -67,6 +84,8 @@ impl Subject {
             origins: [left_origins, right_origins],
             binders,
             thresholds,
+            divisors,
+            recursive,
             compared,
         })
     }
@@ -82,6 +101,24 @@ impl Subject {
     pub(crate) fn var_type(&self, side: Side, var: VarId) -> TypeId {
         self.programs[side as usize].vars[var.index()].ty
     }
+}
+
+fn recursive_bodies(program: &Program) -> Vec<BlockId> {
+    let innermost = |mut body: BlockId| {
+        while let block = &program.blocks[body.index()]
+            && let [only] = &block.bindings[..]
+            && only.op == Op::Fun
+            && block.result == Atom::Var(only.var)
+        {
+            body = only.blocks[0];
+        }
+        body
+    };
+    let bindings = program.blocks.iter().flat_map(|block| &block.bindings);
+    bindings
+        .filter(|binding| binding.op == Op::Rec)
+        .map(|binding| innermost(binding.blocks[0]))
+        .collect()
 }
 
 /// A canonical form, with the origin of each variable. The kernel's copy keeps names, so the

@@ -30,8 +30,6 @@ pub(super) struct Watch {
     pub active: Vec<Active>,
     /// The branches on unknowns so far.
     pub branches: u32,
-    /// The function that has recursed most deeply after such branches.
-    pub deepest: Option<(u32, BlockId)>,
 }
 
 impl Depth {
@@ -61,9 +59,6 @@ impl Watch {
             symbolic: outer.depth.symbolic + u32::from(outer.branches != self.branches),
             total: outer.depth.total + 1,
         });
-        if depth.symbolic > self.deepest.map_or(0, |deepest| deepest.0) {
-            self.deepest = Some((depth.symbolic, body));
-        }
         let caller = thread.stack.last().map(|frame| (frame.block, frame.position));
         self.active.push(Active {
             body,
@@ -80,7 +75,7 @@ impl Watch {
         let depth = Depth { symbolic: 0, total: 0 };
         Self {
             active: vec![Active { body, frames: 0, caller: None, branches: 0, depth }],
-            ..Self::default()
+            branches: 0,
         }
     }
 }

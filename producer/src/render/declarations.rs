@@ -168,14 +168,17 @@ impl Replay<'_> {
         let both: Vec<_> = at("old").chain(at("new")).collect();
         let fact = |id, params| conjunction(self.printer(None, params).conjuncts(self.expr(id)));
         let (owns, says) = self.assertion(&location.footprint, &state);
-        let parts = vec![
+        let mut parts = vec![
             ("state", listed(&state)),
             ("footprint", commas(owns, "nothing")),
             ("rely", says),
             ("guarantee", fact(location.guarantee, &both)),
             ("always", fact(location.always, &both)),
-            ("doom", fact(location.doom, &state)),
         ];
+        if let Some((side, doom)) = location.doom {
+            let label = ["doomed, the left having diverged", "doomed, the right having diverged"];
+            parts.push((label[side as usize], fact(doom, &state)));
+        }
         let title = format!("L{}", self.locations.len() + 1);
         let card = Item::Card(format!("location `{title}`"), parts);
         (Declared { title, variables: state }, card)

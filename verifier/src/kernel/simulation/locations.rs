@@ -2,10 +2,10 @@
 
 use super::Session;
 use super::assertions::Reading;
-use super::goal::Goal;
+use super::goal::{Control, Goal};
 use crate::kernel::meter::spend;
 use crate::kernel::values::Value;
-use crate::rejection::{Result, ensure, lookup, same};
+use crate::rejection::{Result, ensure, lookup, same, violated};
 use skolem_spec::{Instantiation, Location, LocationId, Resource, Type};
 use std::rc::Rc;
 
@@ -107,6 +107,7 @@ impl Session<'_> {
             instance.reading(&instance.state),
             "the rely holds",
         )?;
+        self.enters_doom(goal, &instance, None, &instance.state)?;
         goal.locations.push(instance);
         Ok(())
     }
@@ -140,6 +141,7 @@ impl Session<'_> {
         )?;
         let moved = self.moves(&instance, Since::Anything, &instance.state, &state)?;
         self.require(goal, moved, "`always` holds")?;
+        self.enters_doom(goal, &instance, Some(&instance.state), &state)?;
         goal.locations[id.index()] = Instance { state: state.into(), open: false, ..instance };
         Ok(())
     }
@@ -160,10 +162,29 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// A location that is doomed for good keeps its creator from ever returning.
+    fn doomed(&mut self, instance: &Instance, state: Option<&[Value]>) -> Result<Value> {
+        match instance.location.doom.zip(state) {
+            Some(((_, doom), state)) => self.value(doom, instance.reading(state)),
+            None => Ok(Value::FALSE),
+        }
+    }
+
+    /// Demands that a location becomes doomed only where its side has diverged.
+    fn enters_doom(&mut self, goal: &Goal, instance: &Instance, old: Option<&[Value]>, new: &[Value]) -> Result {
+        if instance.location.doom.is_some_and(|(side, _)| goal.threads[side as usize].has_diverged()) {
+            return Ok(());
+        }
+        let (before, now) = (self.doomed(instance, old)?, self.doomed(instance, Some(new))?);
+        let stays = self.values.implies(now, before)?;
+        self.require(goal, stays, "doom begins only on a side that has diverged")
+    }
+
+    /// A location that is doomed for good tells that its side has diverged, and keeps its creator
+    /// from returning on the other.
     pub(super) fn doom(&mut self, goal: &mut Goal, id: LocationId) -> Result {
         let instance = lookup(&goal.locations, id.index(), "location")?.clone();
-        goal.excused = true;
+        let (side, _) = instance.location.doom.ok_or_else(|| violated("the location has no doom"))?;
+        (goal.threads[side as usize].control, goal.excused) = (Control::Diverged, true);
         self.fate(goal, &instance, Since::Anything, true)
     }
 
@@ -171,7 +192,7 @@ impl Session<'_> {
     fn fate(&mut self, goal: &mut Goal, instance: &Instance, how: Since, doomed: bool) -> Result {
         let future = goal.facts.fresh_list(&mut self.values, instance.state.len())?;
         let reached = self.moves(instance, how, &instance.state, &future)?;
-        let doom = self.value(instance.location.doom, instance.reading(&future))?;
+        let doom = self.doomed(instance, Some(&future))?;
         let (fate, what) = match doomed {
             true => (doom, "the location is doomed for good"),
             false => (self.values.not(doom)?, "the location's creator leaves it safe from doom"),
