@@ -20,6 +20,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod triggers;
 
 pub(crate) use model::Model;
 

@@ -6,6 +6,7 @@ use super::linear::{Linear, Solution};
 use super::model::Model;
 use super::terms::{arguments, comparison, monomials};
 use super::trace::{Cases, Progress, Reason, Refutation, Relation, Rule, Stop, Trace};
+use super::triggers::{Survey, survey};
 use foldhash::HashMap;
 use skolem_spec::{Expr, FactStep, Symbol};
 use skolem_verify::kernel::Result;
@@ -66,7 +67,8 @@ pub(super) struct Search<'a> {
     pub near_misses: u32,
     /// How many more cases may be given up.
     spare_cases: u32,
-    pub case: Case,
+    pub survey: Survey,
+pub case: Case,
 }
 
 impl<'a> Search<'a> {
@@ -82,11 +84,13 @@ impl<'a> Search<'a> {
             axioms: HashMap::default(),
             near_misses: 0,
             spare_cases: SPARE_CASES,
-            case: Case::default(),
+            survey: Survey::default(), case: Case::default(),
         }
     }
 
     pub fn run(&mut self) -> Outcome {
+let Ok(found) = survey(self.values, self.formulas) else { return Outcome::Unknown };
+self.survey = found;
         let given = self.trace.add(Rule::Evident, Vec::new());
         self.explore(self.formulas, given, 0).map_or(Outcome::Unknown, |(outcome, _)| outcome)
     }
@@ -382,7 +386,7 @@ impl<'a> Search<'a> {
             return Ok(next);
         } else if let Some(next) = self.split_data(candidate, &suspects)? {
             return Ok(next);
-        } else if self.instantiate_maps(candidate)? {
+        } else if let Some(next) = self.follow_triggers(candidate)? { return Ok(next); } else if self.survey.finite && self.instantiate_maps(candidate)? {
             return Ok(Move::Again);
         }
         for equation in collapsed {
@@ -390,7 +394,7 @@ impl<'a> Search<'a> {
                 return Ok(Move::Again);
             }
         }
-        if let Some(model) = model
+        if self.survey.finite && let Some(model) = model
             && self.separate_maps(candidate, &model)?
         {
             return Ok(Move::Again);
