@@ -89,10 +89,9 @@ impl Matcher<'_> {
         conditions: &[(Value, Span)],
     ) -> Found<Match> {
         let mut outputs = Vec::new();
-        for holding in description.holdings.iter().map(Some).chain([None]) {
-            solve(self.values, description, &mut prior.witnesses)?;
+        for place in 0..=description.holdings.len() { let pending = &description.holdings[place..]; solve(self.values, description, pending, &mut prior.witnesses)?;
             self.check_case(shapes, conditions, &mut prior.witnesses)?;
-            if let Some(holding) = holding {
+            if let Some(holding) = pending.first() {
                 outputs.push(self.holding(holding, &mut prior.witnesses)?);
             }
         }
@@ -226,7 +225,7 @@ impl Matcher<'_> {
         let (wanted, mut first) = (self.values.and(facts)?, None);
         let (mut todo, mut tried) = (vec![prior.witnesses.clone()], 0);
         while let Some(mut witnesses) = todo.pop().filter(|_| tried < GUESSES) {
-            solve(self.values, description, &mut witnesses)?;
+            solve(self.values, description, &[], &mut witnesses)?;
             let Some(&open) = description.params.iter().find(|it| !witnesses.contains_key(it))
             else {
                 let wanted = substitute(self.values, wanted, &witnesses)?;
@@ -269,11 +268,28 @@ fn resolve(values: &mut Values, value: Value, witnesses: &Witnesses) -> Search<O
     Ok((values.scope(value).params == 0).then_some(value))
 }
 
-/// Reads off every witness that the description's equations determine.
-fn solve(values: &mut Values, description: &Description, witnesses: &mut Witnesses) -> Search {
+/// Reads off every witness that the description's equations determine. The outputs of the
+/// `pending` holdings are left for the goal to tell.
+fn solve(values: &mut Values, description: &Description, pending: &[Holding], witnesses: &mut Witnesses) -> Search {
+    let mut reserved: Vec<_> = pending.iter().flat_map(|holding| holding.outputs.clone()).collect();
+    for place in 0.. {
+        let Some(&output) = reserved.get(place) else { break };
+        reserved.extend(children(values.node(output)));
+    }
     loop {
         let before = witnesses.len();
-        description.equations.iter().try_for_each(|&pair| equate(values, pair, witnesses))?;
+        for &[value, built] in &description.readings {
+            if let Some(value) = resolve(values, value, witnesses)? {
+                unify(values, built, value, witnesses)?;
+            }
+        }
+        for &pair in &description.equations {
+            let mut trial = witnesses.clone();
+            equate(values, pair, &mut trial)?;
+            if reserved.iter().all(|it| trial.contains_key(it) == witnesses.contains_key(it)) {
+                *witnesses = trial;
+            }
+        }
         if witnesses.len() == before {
             return Ok(());
         }

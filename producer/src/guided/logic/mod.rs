@@ -103,7 +103,9 @@ pub(crate) struct Description {
     pub facts: Vec<(Value, Span)>,
     /// Pairs of values from which a witness can be read off.
     pub equations: Vec<[Value; 2]>,
-    /// The same, but true only in some cases.
+    /// A value, and what it is built as if it has that constructor.
+pub readings: Vec<[Value; 2]>,
+/// Equations that are true only in some cases.
     pub guesses: Vec<[Value; 2]>,
     pub mentions: Vec<Mention>,
 }

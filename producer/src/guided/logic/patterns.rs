@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
             origins = fields.iter().map(|&field| Some((side, field))).collect();
         }
         let (symbol, values) = (Symbol::Data(tag as u32), &*self.setting.values);
-        let earlier = self.now.equations.iter().filter(|pair| pair[0] == datum.value);
+        let earlier = self.now.readings.iter().filter(|pair| pair[0] == datum.value);
         let known = [datum.value].into_iter().chain(earlier.map(|pair| pair[1])).find_map(|it| {
             values.as_constructor(it).filter(|found| found.0 == symbol && found.1.len() == arity)
         });
@@ -152,7 +152,7 @@ impl<'a> Reader<'a> {
         };
         let built =
             self.setting.values.apply(symbol, fields.iter().map(|it| it.value).collect())?;
-        self.now.equations.push([datum.value, built]);
+        self.now.readings.push([datum.value, built]);
         Ok((built, fields))
     }
 }
