@@ -90,6 +90,18 @@ fn a_location_is_shown_in_the_names_of_its_cells() {
 }
 
 #[test]
+fn a_rewrite_is_shown_with_its_bindings_and_their_effects() {
+    let shown = show(
+        "claim c [r, s] (get : int -{rd r}-> int) (put : int -{wr s}-> unit) : int =
+           put 1; let a = get 2 in a + a === let a = get 2 in put 1; a + a",
+    );
+    let line = shown.lines().find(|line| line.contains("commute: ")).expect(&shown);
+    for part in ["`put 1` (`{wr s}`)", "`a = get 2` (`{rd r}`)"] {
+        assert!(line.contains(part), "{line}");
+    }
+}
+
+#[test]
 fn a_refutation_shows_the_move_at_which_the_runs_part() {
     let shown = show(
         "claim late (f : int -> unit) : unit = f 7; f 8 =/= f 7; f 9

@@ -7,6 +7,7 @@ mod library;
 mod manners;
 mod prove;
 mod run;
+mod show;
 mod snapshot;
 mod verify;
 
