@@ -54,7 +54,6 @@ fn check(file: &str) {
 
 macro_rules! files {
     ($($file:ident)*) => {
-        #[expect(dead_code)]
         pub const FILES: &[&str] = &[$(stringify!($file)),*];
         $(#[test] fn $file() { check(stringify!($file)) })*
     };

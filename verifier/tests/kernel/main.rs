@@ -4,6 +4,7 @@ mod arithmetic;
 mod cases;
 mod codec;
 mod expansion;
+mod frozen;
 mod limits;
 mod notation;
 mod statements;
