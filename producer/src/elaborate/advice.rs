@@ -39,6 +39,7 @@ const READY_MADE: &str = "with
       (union keys keys2, {k -> if has keys2 k then get entries2 k else get entries k})
   family maximum n m = max n m compose n2 = max n n2
   family minimum n m = min n m compose n2 = min n n2
+  family first n m = if m = 0 then n else m compose n2 = if n = 0 then n2 else n
 end";
 
 impl Vocabulary {

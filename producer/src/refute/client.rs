@@ -83,7 +83,7 @@ impl<'w> Writer<'w, '_> {
             false => Some(if self.records { "!seen" } else { "0" }.into()),
         };
         let stock = self.things.iter().map(|&index| &self.game.stock.things[index]);
-        let stock = stock.map(|thing| format!("let {} = {} in", thing.name, thing.definition));
+        let stock = stock.map(|thing| thing.definition.clone());
         let head = stock
             .chain(self.repeats.then(|| REPEAT.into()))
             .chain(self.records.then(|| "let seen = ref 0 in".into()));
@@ -122,13 +122,19 @@ impl<'w> Writer<'w, '_> {
                     counters.push(format!("let {counter} = ref 0 in"));
                     lines.push(format!("{counter} := !{counter} + 1;"));
                 }
-                let opening = if count == 0 { "if" } else { "end else if" };
+                let opening = if count == 0 { "if" } else { "else if" };
                 count += run.len();
                 let relation = if run.len() == 1 { "=" } else { "<=" };
-                lines.push(format!("{opening} !{counter} {relation} {count} then begin"));
-                lines.extend(indent(run[0].clone()));
+                let test = format!("{opening} !{counter} {relation} {count} then");
+                match &run[0][..] {
+                    [result] => lines.push(format!("{test} {result}")),
+                    all => {
+                        lines.push(format!("{test} begin"));
+                        lines.extend(indent(all.to_vec()).chain(["end".into()]));
+                    }
+                }
             }
-            lines.push(format!("{}{}", if count == 0 { "" } else { "end else " }, otherwise[0]));
+            lines.push(format!("{}{}", if count == 0 { "" } else { "else " }, otherwise[0]));
             definitions.push(lines);
         }
         let recursive = definitions.iter().flatten().any(|line| line.contains("callback"));
@@ -291,6 +297,11 @@ impl<'w> Writer<'w, '_> {
         let mut lines = Lines::new();
         let source = match (parting, wanted.is_empty()) {
             _ if source == "x" => source,
+            (Some(Difference::Value(Observation { cell: None, .. })), true)
+                if transcript.ends_at_parting() =>
+            {
+                source
+            }
             _ if is_unit => {
                 lines.push(format!("{source};"));
                 "()".into()
@@ -339,6 +350,12 @@ impl<'w> Writer<'w, '_> {
     }
 
     fn unpack(&mut self, source: &str, datum: &Datum, wanted: &BTreeSet<Label>, lines: &mut Lines) {
+        if let (Datum::New(label, _), "x") = (datum, source)
+            && wanted.contains(label)
+        {
+            self.locals.insert(*label, source.into());
+            return lines.extend(self.keep(*label));
+        }
         let mut refutable = false;
         let Some(pattern) = self.pattern(datum, wanted, &mut refutable) else { return };
         let names: Vec<_> = wanted.iter().map(|&label| self.refer(label)).collect();

@@ -57,7 +57,8 @@ pub(super) fn confirm(
         let (run, work) = metered(RUN_WORK, || candidate.run(types, survivor, deadline));
         let Run::Ends(result) = run else { return None };
         let silent = matches!(transcript.difference, Difference::Silence { .. });
-        let patient = expected.is_some() || transcript.ends_at_parting();
+        let seen_to_stop = silent && !transcript.script.doubtful || transcript.ends_at_parting();
+        let patient = expected.is_some() || seen_to_stop;
         let limit = if patient { RUN_WORK } else { RUN_WORK.min(GRACE + 4 * work) };
         let (second, proof) = match metered(limit, || candidate.run(types, other, deadline)).0 {
             Run::Ends(second) if second != result => (Some(second), None),

@@ -8,16 +8,18 @@ use super::script::{Datum, Label, Move, Player, Reply};
 use super::stock::Stock;
 use crate::deadline::Deadline;
 use skolem_spec::{Atom, Program, Side, Symbol, Type, TypeId, limits};
-use skolem_verify::kernel::meter::spend;
+use skolem_verify::kernel::meter::{metered, spend};
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::simulation::goal::{Cell, Control, Exit, Frame, Goal, Thread};
 use skolem_verify::kernel::simulation::machine::Stop;
 use skolem_verify::kernel::types::Types;
-use skolem_verify::kernel::values::Value;
+use skolem_verify::kernel::values::{Value, Values};
 use std::rc::Rc;
 
 /// The calls that a side makes between two looks at the deadline.
 const SLICE: u32 = 64;
+/// The work after which the values that concrete plays have left behind are thrown away.
+const SCRATCH_WORK: u64 = 1_000_000;
 
 /// The rules. Its methods give `None` when a play cannot go on: a move does not apply, the meter
 /// has run out, or the deadline has passed.
@@ -30,6 +32,9 @@ pub(super) struct Game<'a> {
     pub patience: u32,
     /// For each template, the function from its constants to it.
     makers: Vec<[Value; 2]>,
+    /// The arena as the game starts, and the one for concrete plays with the work done in it.
+    clean: Values,
+    scratch: (Values, u64),
 }
 
 #[derive(Clone)]
@@ -95,7 +100,7 @@ impl Position {
     pub fn size(&self) -> usize {
         let frames = self.goal.threads.iter().flat_map(|thread| &thread.stack);
         let cells: usize = self.goal.heaps.iter().map(|heap| heap.len()).sum();
-        let frames: usize = frames.map(|frame| 1 + frame.slots.len() / 16).sum();
+        let frames: usize = frames.map(|frame| 1 + frame.slots.len() / 8).sum();
         32 + frames + cells + self.known.len() + self.pending.len() / 4
     }
 
@@ -117,6 +122,9 @@ impl<'a> Game<'a> {
         give_last_binding(&mut harness)?;
         let [left, right] = pair.plug(types, &harness)?;
         let patience = SLICE + left.vars.len().max(right.vars.len()) as u32 / 2;
+        if deadline.has_passed() {
+            return None;
+        }
         let mut session = Session::new(types, [&left, &right]).ok()?;
         let mut goal = Goal::empty(Exit::Never);
         let mut kits = Vec::new();
@@ -134,7 +142,21 @@ impl<'a> Game<'a> {
         let known = known.map(|((label, ty), values)| Known { label, ty, values, called: false });
         let (known, pending) = (known.collect(), Vec::new());
         let start = Position { goal, known, pending, result: hole, turn: 0, survivor: None };
-        Some(Self { session, deadline, stock, start, patience, makers: kit.collect() })
+        let clean = session.values.clone();
+        let (makers, scratch) = (kit.collect(), (clean.clone(), 0));
+        Some(Self { session, deadline, stock, start, patience, makers, clean, scratch })
+    }
+
+    /// Does at most so much work on a task that starts plays afresh and keeps none of their values.
+    pub fn concretely<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> T) -> T {
+        if self.scratch.1 > SCRATCH_WORK {
+            self.scratch = (self.clean.clone(), 0);
+        }
+        std::mem::swap(&mut self.session.values, &mut self.scratch.0);
+        let (result, used) = metered(work, || task(self));
+        std::mem::swap(&mut self.session.values, &mut self.scratch.0);
+        self.scratch.1 += used;
+        result
     }
 
     pub fn ty(&self, id: TypeId) -> Option<&Type> {

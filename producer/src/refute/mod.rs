@@ -41,6 +41,8 @@ pub(crate) const WORK: u64 = 1_000_000_000;
 /// Each strategy's share of work in the first round, and in the later ones at most.
 const FIRST_SHARE: u64 = 40_000;
 const LARGEST_SHARE: u64 = 10_000_000;
+/// The most work of one step, with the confirmation of what it finds.
+const STEP_WORK: u64 = 5 * LARGEST_SHARE;
 /// The doubtful scripts that wait for the end of a round.
 const DOUBTS: usize = 8;
 
@@ -91,7 +93,7 @@ pub(crate) fn refute(
     let game = Game::new(types, &pair, deadline)?;
     let mut search = Search {
         symbolic: Symbolic::new(&game),
-        random: Random::new(&game, problem.programs),
+        random: Random::new(problem.programs),
         game,
         pair: &pair,
         doubts: BTreeSet::new(),
@@ -144,57 +146,65 @@ struct Search<'a> {
     tried: BTreeSet<Script>,
 }
 
+#[derive(Clone, Copy)]
+enum Activity {
+    Symbolic,
+    Random,
+    Doubts,
+}
+
+impl Activity {
+    fn part_of(self, share: u64) -> u64 {
+        match self {
+            Self::Symbolic => share,
+            Self::Random | Self::Doubts => share / 2,
+        }
+    }
+}
+
 impl Search<'_> {
     fn run(&mut self) -> Option<Counterexample> {
+        // What each activity may still spend. One that overdraws sits out until that is made up.
+        // Doubts start in debt: two runs that end are easier to find and to read.
+        let debt = -2 * FIRST_SHARE as i64;
+        let mut accounts =
+            [(Activity::Symbolic, 0), (Activity::Random, 0), (Activity::Doubts, debt)];
         let mut share = FIRST_SHARE;
-        while self.may_go_on() {
-            let found = self.spend_share(share, |search| {
-                let script =
-                    (!search.symbolic.is_over()).then(|| search.symbolic.step(&mut search.game))?;
-                Some(script.and_then(|script| search.consider(script, share)))
-            });
-            let exhaustive = self.symbolic.is_exhaustive();
-            let found = found.or_else(|| {
-                self.spend_share(if exhaustive { 0 } else { share / 2 }, |search| {
-                    let script = search.random.step(&mut search.game, share / 4);
-                    Some(script.and_then(|script| search.consider(script, share)))
-                })
-            });
-            let found = found.or_else(|| {
-                self.spend_share(share / 2, |search| {
-                    let (_, script) = search.doubts.pop_first()?;
-                    let found = search.attempt(&script, share);
-                    search.tried.insert(script);
-                    Some(found)
-                })
-            });
-            if found.is_some() || exhaustive && self.doubts.is_empty() {
-                return found;
+        while !self.symbolic.is_exhaustive() || !self.doubts.is_empty() {
+            for (activity, balance) in &mut accounts {
+                *balance = (*balance).min(0) + activity.part_of(share) as i64;
+                while *balance > 0 && self.has_work(*activity) {
+                    let (found, work) = metered(STEP_WORK, || self.step(*activity, share));
+                    *balance -= work as i64 + 1;
+                    if found.is_some() || spend(1).is_err() || self.game.deadline.has_passed() {
+                        return found;
+                    }
+                }
             }
             share = LARGEST_SHARE.min(2 * share);
         }
         None
     }
 
-    fn may_go_on(&self) -> bool {
-        spend(1).is_ok() && !self.game.deadline.has_passed()
+    fn has_work(&self, activity: Activity) -> bool {
+        match activity {
+            Activity::Symbolic => !self.symbolic.is_over(),
+            Activity::Random => !self.symbolic.is_exhaustive(),
+            Activity::Doubts => !self.doubts.is_empty(),
+        }
     }
 
-    /// Takes steps until one succeeds, none is left, or they have done this much work.
-    fn spend_share(
-        &mut self,
-        share: u64,
-        step: impl Fn(&mut Self) -> Option<Option<Counterexample>>,
-    ) -> Option<Counterexample> {
-        let mut used = 0;
-        while used < share && self.may_go_on() {
-            let (found, work) = metered(4 * LARGEST_SHARE, || step(self));
-            used += work + 1;
-            if let Some(found) = found? {
-                return Some(found);
+    fn step(&mut self, activity: Activity, share: u64) -> Option<Counterexample> {
+        let script = match activity {
+            Activity::Symbolic => self.symbolic.step(&mut self.game)?,
+            Activity::Random => self.random.step(&mut self.game, share / 2)?,
+            Activity::Doubts => {
+                let (_, script) = self.doubts.pop_first()?;
+                self.tried.insert(script.clone());
+                return self.attempt(&script, share);
             }
-        }
-        None
+        };
+        self.consider(script, share)
     }
 
     fn consider(&mut self, script: Script, share: u64) -> Option<Counterexample> {
@@ -214,7 +224,10 @@ impl Search<'_> {
         // A call takes a few dozen units of work.
         let fuel =
             if script.doubtful { (share / 64) as u32 + self.game.patience } else { u32::MAX };
-        let transcript = metered(LARGEST_SHARE, || self.game.shrink(script, fuel)).0?;
+        let transcript = self.game.concretely(LARGEST_SHARE, |game| game.shrink(script, fuel))?;
         confirm::confirm(&mut self.game, self.pair, &transcript, 8 * share)
     }
 }
+
+#[cfg(test)]
+mod tests;

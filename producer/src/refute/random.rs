@@ -9,12 +9,11 @@ use super::moves::Chooser;
 use super::script::{Datum, Label, Move, Reply, Script};
 use dashu_int::IBig;
 use skolem_spec::{Atom, Program};
-use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::values::Values;
 use std::collections::BTreeSet;
 
-/// The work after which the values that plays have left behind are thrown away.
-const ARENA_WORK: u64 = 1_000_000;
+/// The longest phases have about 2 to this power moves.
+const SCALES: u32 = 13;
 /// The moves that a play may take to unwind, beyond a few for each pending callback.
 const UNWINDING: usize = 300;
 
@@ -45,10 +44,7 @@ pub(super) struct Random {
     rng: Rng,
     /// The integers that the programs mention.
     constants: Vec<IBig>,
-    /// The arena as the game starts, and the one in use with the work done in it.
-    clean: Values,
-    arena: Values,
-    used: u64,
+    plays: u64,
 }
 
 /// The choices of one move.
@@ -104,7 +100,7 @@ struct Episode<'a> {
 }
 
 impl Random {
-    pub fn new(game: &Game, programs: [&Program; 2]) -> Self {
+    pub fn new(programs: [&Program; 2]) -> Self {
         let blocks = programs.into_iter().flat_map(|program| &program.blocks);
         let atoms = blocks.flat_map(|block| {
             block.bindings.iter().flat_map(|binding| &binding.args).chain([&block.result])
@@ -112,15 +108,14 @@ impl Random {
         let constants: BTreeSet<_> = atoms
             .filter_map(|atom| if let Atom::Int(n) = atom { Some(n.0.clone()) } else { None })
             .collect();
-        let (clean, constants) = (game.session.values.clone(), constants.into_iter().collect());
-        Self { rng: Rng(0), constants, arena: clean.clone(), clean, used: 0 }
+        Self { rng: Rng(0), constants: constants.into_iter().collect(), plays: 0 }
     }
 
     /// Plays once, with at most this much work.
     pub fn step(&mut self, game: &mut Game, work: u64) -> Option<Script> {
-        if self.used > ARENA_WORK {
-            (self.arena, self.used) = (self.clean.clone(), 0);
-        }
+        // Plays twice as long are half as frequent, so that each length gets the same work.
+        self.plays += 1;
+        let longest = 4 << (self.plays.trailing_zeros() % (SCALES - 1));
         let rng = &mut self.rng;
         let episode = Episode {
             position: game.start.clone(),
@@ -130,22 +125,19 @@ impl Random {
             fuel: game.patience.saturating_mul(2 * rng.size(10) as u32),
             daring: [0, 2, 4, 7][rng.below(4)],
         };
-        std::mem::swap(&mut game.session.values, &mut self.arena);
-        let (found, used) = metered(work, || episode.play(game, rng));
-        std::mem::swap(&mut game.session.values, &mut self.arena);
-        self.used += used;
-        found
+        game.concretely(work, |game| episode.play(game, rng, longest))
     }
 }
 
 impl Episode<'_> {
-    fn play(mut self, game: &mut Game, rng: &mut Rng) -> Option<Script> {
+    fn play(mut self, game: &mut Game, rng: &mut Rng, longest: usize) -> Option<Script> {
         let phases = 1 + rng.below(4);
         for phase in 0..=phases {
             let unwinding = phase == phases;
             let length = match unwinding {
                 true => 4 * self.position.pending.len() + UNWINDING,
-                false => rng.size(13),
+                false if rng.below(2) == 0 => 1 + rng.below(longest),
+                false => 1 + rng.below(4),
             };
             // Of eight moves, how many are calls if the client could return.
             let eagerness = if unwinding { 0 } else { [0, 2, 4, 8][rng.below(4)] };

@@ -7,12 +7,16 @@ use super::script::{Datum, Label, Move, Reply, Script};
 use dashu_int::IBig;
 use skolem_spec::Side;
 use skolem_verify::kernel::meter::{metered, spend};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 /// The returns that are added to a script which stops short, beyond one for each of its moves.
 const EXTRA_RETURNS: usize = 64;
 /// The work that shrinking may take, beyond so many replays.
 const SHRINKING_WORK: u64 = 150_000;
 const SHRINKING_REPLAYS: u64 = 24;
+/// How many of the most called functions shrinking tries to do with, or without.
+const CALLEES: usize = 4;
 
 /// A play on which the sides part and the survivor ends.
 pub(super) struct Transcript {
@@ -108,6 +112,9 @@ impl Shrinker<'_, '_> {
         spend(4 * self.best.script.moves.len()).ok()?;
         let mut script = self.best.script.clone();
         change(&mut script.moves);
+        if script == self.best.script {
+            return Some(false);
+        }
         let fuel = self.best.calls.saturating_mul(2).saturating_add(self.game.patience);
         let found = self.game.replay(&script, fuel).filter(|found| {
             !found.script.doubtful
@@ -123,24 +130,38 @@ impl Shrinker<'_, '_> {
     }
 
     fn drop_moves(&mut self) -> Option<()> {
-        // All calls of one function go first: a long play is mostly noise.
-        let mut callees: Vec<_> = self.best.script.moves.iter().map(|next| next.callee).collect();
-        callees.sort();
-        callees.dedup();
-        for callee in callees.into_iter().filter(|&callee| callee != Some(Label::HOLE)).take(8) {
-            self.attempt(|moves| moves.retain(|next| next.callee != callee))?;
-        }
-        let mut size = self.len().next_power_of_two() / 2;
-        while size > 0 {
-            let mut start = 1;
-            while start < self.len() {
-                let (before, end) = (self.len(), self.len().min(start + size));
-                self.attempt(|moves| drop(moves.drain(start..end)))?;
-                if self.len() == before {
-                    start += size;
+        self.drop_callees()?;
+        // In a repetition one place is as good as another, so the first pass tries only one.
+        for thorough in [false, true] {
+            let mut size = self.len().next_power_of_two() / 2;
+            while size > 0 {
+                let mut start = 1;
+                while start < self.len() && (thorough || start == 1) {
+                    let (before, end) = (self.len(), self.len().min(start + size));
+                    self.attempt(|moves| drop(moves.drain(start..end)))?;
+                    if self.len() == before {
+                        start += size;
+                    }
                 }
+                size /= 2;
             }
-            size /= 2;
+        }
+        Some(())
+    }
+
+    /// A long play is mostly noise around the calls of one or two functions.
+    fn drop_callees(&mut self) -> Option<()> {
+        let mut counts = BTreeMap::<Label, usize>::new();
+        for callee in self.best.script.moves.iter().skip(1).filter_map(|next| next.callee) {
+            *counts.entry(callee).or_default() += 1;
+        }
+        let mut callees: Vec<_> = counts.keys().copied().collect();
+        callees.sort_by_key(|callee| Reverse(counts[callee]));
+        let rare = (1..callees.len().min(CALLEES)).map(|common| &callees[common..]);
+        for dropped in rare.chain(callees.chunks(1).take(CALLEES)) {
+            let parting = self.best.script.moves[self.best.parting].turn;
+            let goes = |next: &Move| next.callee.is_some_and(|callee| dropped.contains(&callee));
+            self.attempt(|moves| moves.retain(|next| next.turn >= parting || !goes(next)))?;
         }
         Some(())
     }

@@ -11,14 +11,21 @@ use skolem_verify::kernel::meter::spend;
 use skolem_verify::kernel::types::{Types, allows};
 use std::collections::BTreeSet;
 
-/// How many constructors and arrows deep a template looks into, or builds, a value.
-const DEPTH: u32 = 3;
+/// How far a template looks into, or builds, a value, and what one constructor or arrow counts for.
+/// Where a template looks closely, the tail of a list counts 1.
+const DEPTH: u32 = 12;
+const LEVEL: u32 = 4;
+/// The base in which a template that looks closely folds integers into one, and the plain one.
+const WIDE_RADIX: u32 = 1009;
+const PLAIN_RADIX: u32 = 3;
+/// The inputs on which a table has results of its own.
+const TABLE: usize = 5;
 /// The types that are looked at. A variant may have instances without end.
 const TYPES: usize = 2_000;
 
 #[derive(Default)]
 pub(super) struct Stock {
-    /// The cells and names that the templates use.
+    /// The cells and names that the templates use, and a reader for each abstract cell.
     pub things: Vec<Thing>,
     pub templates: Vec<Template>,
 }
@@ -26,7 +33,7 @@ pub(super) struct Stock {
 pub(super) struct Thing {
     pub ty: TypeId,
     pub name: String,
-    /// The expression that makes it.
+    /// The `let`s that bind it.
     pub definition: String,
 }
 
@@ -48,10 +55,28 @@ enum Style {
     Diverging,
     /// Has a result of its own for one input.
     Exceptional,
+    /// The same for several.
+    Tabulated,
+    /// Writes only abstract cells, in which the first update wins.
+    Latching,
     /// Calls each function in its argument twice.
     Insistent,
     /// Ignores its argument and has no effect.
     Constant,
+}
+
+impl Style {
+    /// The likeliest to show a difference first.
+    const ALL: [Self; 8] = [
+        Self::Marking,
+        Self::Plain,
+        Self::Diverging,
+        Self::Exceptional,
+        Self::Insistent,
+        Self::Constant,
+        Self::Tabulated,
+        Self::Latching,
+    ];
 }
 
 impl Template {
@@ -64,7 +89,15 @@ impl Template {
             Ok(number) if index % 2 == 1 => constants[number].clone(),
             _ => piece.to_owned(),
         };
-        self.text.split('$').enumerate().map(piece).collect::<String>().replace(" + 0)", ")")
+        let mut text: String = self.text.split('$').enumerate().map(piece).collect();
+        // `(v + 0)` is `v`.
+        while let Some(end) = text.find(" + 0)")
+            && let Some(start) = text[..end].rfind('(')
+        {
+            text.replace_range(end..end + " + 0)".len(), "");
+            text.remove(start);
+        }
+        text
     }
 }
 
@@ -77,8 +110,7 @@ impl Stock {
         }
         let mut stock = Self::default();
         for ty in arrows {
-            use Style::*;
-            for style in [Marking, Plain, Diverging, Exceptional, Insistent, Constant] {
+            for style in Style::ALL {
                 let mut writer = Writer {
                     types,
                     stock: &mut stock,
@@ -111,7 +143,7 @@ impl Stock {
         let mut kit = vec![format!("(fun {} -> hole {arguments})", tuple(&params))];
         let mut text = String::new();
         for Thing { name, definition, .. } in &self.things {
-            text += &format!("let {name} = {definition} in\n");
+            text += &format!("{definition}\n");
             kit.push(name.clone());
         }
         for template in &self.templates {
@@ -161,20 +193,38 @@ struct Writer<'a> {
     things: BTreeSet<usize>,
 }
 
-/// A sum with a different weight for each term, so that their order shows.
-fn mix(terms: &[String]) -> String {
-    let weighted = terms.iter().enumerate().map(|(index, term)| match index {
-        0 => term.clone(),
-        _ => format!("{} * {term}", 2 * index + 1),
-    });
-    match terms {
-        [] => "0".into(),
-        [only] => only.clone(),
-        _ => format!("({})", weighted.collect::<Vec<_>>().join(" + ")),
-    }
-}
-
 impl Writer<'_> {
+    /// The terms as the digits of one number, so that their order shows.
+    fn mix(&self, terms: &[String]) -> String {
+        let radix = if self.is_close() { WIDE_RADIX } else { PLAIN_RADIX };
+        let mut terms = terms.iter().rev().cloned();
+        let last = terms.next().unwrap_or("0".into());
+        terms.fold(last, |rest, term| format!("({term} + {radix} * {rest})"))
+    }
+
+    /// Whether the template takes care to tell its inputs apart, at the price of longer text.
+    fn is_close(&self) -> bool {
+        self.style != Style::Plain
+    }
+
+    /// An abstract cell of this region in which the first update with a number other than 0 wins.
+    /// The client gets a function that reads it.
+    fn latch(&mut self, region: Region) -> String {
+        let (Region::Global(number) | Region::Local(number)) = region;
+        let cell = format!("latch{number}");
+        let name = format!("read_{cell}");
+        let things = &mut self.stock.things;
+        let index = things.iter().position(|thing| thing.name == name).unwrap_or(things.len());
+        if index == things.len() {
+            let [unit, int] = [Type::Tuple(Vec::new()), Type::Int].map(|ty| self.types.intern(ty));
+            let ty = self.types.intern(Type::Arrow(unit, [Action::Read(region)].into(), int));
+            let definition = format!("let {cell} = abstract first 0 in let {name} () = !{cell} in");
+            things.push(Thing { ty, name, definition });
+        }
+        self.things.insert(index);
+        cell
+    }
+
     fn constant(&mut self) -> String {
         self.constants += 1;
         format!("${}$", self.constants - 1)
@@ -197,6 +247,7 @@ impl Writer<'_> {
             _ => ("name", "new ()".into()),
         };
         let name = format!("{kind}{}", self.stock.things.len() + 1);
+        let definition = format!("let {name} = {definition} in");
         self.stock.things.push(Thing { ty, name, definition });
         self.thing(ty, nth)
     }
@@ -240,16 +291,29 @@ impl Writer<'_> {
             let cell = self.thing(cell, 0)?;
             terms.push(self.fold(content, &format!("!{cell}"), &effect, depth)?);
         }
-        let (mut body, mut input) = (String::new(), mix(&terms));
+        let (mut body, mut input) = (String::new(), self.mix(&terms));
         if input.starts_with(['(', '!']) {
             let name = self.variable();
             body = format!("let {name} = {input} in ");
             input = name;
         }
         if self.style == Style::Diverging && allows(&effect, Action::Diverge) {
-            body += &format!("(if {input} = {} then {DIVERGE}); ", self.constant());
+            body += &match input.as_str() {
+                "0" => format!("{DIVERGE}; "),
+                _ => format!("(if {input} = {} then {DIVERGE}); ", self.constant()),
+            };
         }
-        let written = self.reachable(&effect, Action::Write);
+        let mut written = self.reachable(&effect, Action::Write);
+        if self.style == Style::Latching {
+            written.clear();
+            for &action in &effect {
+                if let Action::Write(region) = action {
+                    let int = self.types.intern(Type::Int);
+                    let value = self.build(int, &input, &effect, depth)?;
+                    body += &format!("update {} {value}; ", self.latch(region));
+                }
+            }
+        }
         for &(cell, content) in &written {
             let value = self.build(content, &input, &effect, depth)?;
             body += &format!("{} := {value}; ", self.thing(cell, 0)?);
@@ -262,11 +326,22 @@ impl Writer<'_> {
                     (self.build(content, &input, &effect, depth)?, self.thing(cell, 1)?);
                 body += &format!("(if {key} = {chosen} then {cell} := {value}); ");
             }
-        } else if self.style == Style::Exceptional && result != "()" {
+        }
+        let exceptions = match self.style {
+            _ if result == "()" || input == "0" => 0,
+            Style::Exceptional => 1,
+            Style::Tabulated if depth == 0 => TABLE,
+            _ => 0,
+        };
+        for _ in 0..exceptions {
             let (chosen, other) = (self.constant(), self.build(to, "0", &effect, depth)?);
             result = format!("if {input} = {chosen} then {other} else {result}");
         }
-        Some(format!("(fun {pattern} -> {body}{result})"))
+        let body = body
+            .strip_suffix("; ")
+            .filter(|_| result == "()")
+            .map_or(format!("{body}{result}"), str::to_owned);
+        Some(format!("(fun {pattern} -> {body})"))
     }
 
     /// An integer made from the value of an expression.
@@ -276,7 +351,7 @@ impl Writer<'_> {
         }
         let mut terms = Vec::new();
         let pattern = self.digest(ty, effect, &mut terms, depth)?;
-        Some(format!("(let {pattern} = {value} in {})", mix(&terms)))
+        Some(format!("(let {pattern} = {value} in {})", self.mix(&terms)))
     }
 
     /// A pattern for a value. Adds the integers that can be made from what it binds.
@@ -316,21 +391,23 @@ impl Writer<'_> {
             Type::Arrow(from, latent, to) => {
                 let callable = latent.iter().all(|&action| allows(effect, action));
                 for _ in 0..u8::from(callable) * (1 + u8::from(self.style == Style::Insistent)) {
-                    let call = format!("{name} {}", self.build(from, "0", effect, depth + 1)?);
-                    terms.push(self.fold(to, &call, effect, depth + 1)?);
+                    let call = format!("{name} {}", self.build(from, "0", effect, depth + LEVEL)?);
+                    terms.push(self.fold(to, &call, effect, depth + LEVEL)?);
                 }
             }
             _ => {
                 let mut arms = Vec::new();
                 for (tag, fields) in (0..).zip(self.types.constructors(ty).ok()?) {
                     let mut inner = vec![tag.to_string()];
-                    let fields =
-                        fields.iter().map(|&f| self.digest(f, effect, &mut inner, depth + 1));
+                    let fields = fields.iter().map(|&field| {
+                        let tail = field == ty && matches!(kind, Type::List(_)) && self.is_close();
+                        self.digest(field, effect, &mut inner, depth + if tail { 1 } else { LEVEL })
+                    });
                     let fields = fields.collect::<Option<Vec<_>>>()?;
                     arms.push(format!(
                         "{} -> {}",
                         constructor(self.types, ty, tag, &fields),
-                        mix(&inner)
+                        self.mix(&inner)
                     ));
                 }
                 terms.push(format!("(match {name} with {})", arms.join(" | ")));
@@ -355,14 +432,15 @@ impl Writer<'_> {
                 let (first, second) = (self.thing(ty, 0)?, self.thing(ty, 1)?);
                 format!("(if {input} > {} then {second} else {first})", self.constant())
             }
-            Type::Arrow(..) => self.function(ty, Some(input), depth + 1)?,
+            Type::Arrow(..) => self.function(ty, Some(input), depth + LEVEL)?,
             _ => {
                 let mut cases: Vec<_> = (0..).zip(self.types.constructors(ty).ok()?).collect();
                 if depth >= DEPTH {
                     cases.sort_by_key(|(_, fields)| (fields.contains(&ty), fields.len()));
                     cases.truncate(1);
                 }
-                let depth = depth + u32::from(!matches!(self.types.get(ty), Ok(Type::Tuple(_))));
+                let depth =
+                    depth + LEVEL * u32::from(!matches!(self.types.get(ty), Ok(Type::Tuple(_))));
                 let mut text = None;
                 for (tag, fields) in cases {
                     let fields =

@@ -10,8 +10,9 @@ use super::game::{Game, Position, Status};
 use super::moves::Chooser;
 use super::script::{Datum, Label, Move, Script};
 use crate::solver::{self, Model, Verdict};
+use dashu_int::ops::BitTest;
 use foldhash::HashSet;
-use skolem_spec::Side;
+use skolem_spec::{Expr, ExprId, Side};
 use skolem_verify::kernel::meter::{metered, spend};
 use skolem_verify::kernel::values::{Value, Values};
 use std::collections::BTreeMap;
@@ -33,11 +34,13 @@ const PARTED: Cost = 64;
 
 /// The most calls that one reply may take.
 const LONGEST_REPLY: u32 = 1 << 16;
-const SOLVER_WORK: u64 = 400_000;
+/// The solver's work on a branch at first, and at most. Each further attempt gets four times more.
+const FIRST_SOLVER_WORK: u64 = 50_000;
+const LAST_SOLVER_WORK: u64 = 4_000_000;
 /// The search gives up when it has kept this much, in units of a few dozen bytes.
 const MEMORY: usize = 6_000_000;
 /// The units that one value in the arena takes.
-const VALUE_SIZE: usize = 6;
+const VALUE_SIZE: usize = 5;
 
 pub(super) struct Symbolic {
     /// By cost, then by age.
@@ -47,8 +50,8 @@ pub(super) struct Symbolic {
     /// Every move made, with the index of the one before it.
     history: Vec<(Option<usize>, Move)>,
     kept: usize,
-    /// One more than the highest index of a value that the search has made.
-    arena: usize,
+    /// How many values of the arena `kept` counts.
+    counted: u32,
     /// Whether some play was given up before its end.
     lossy: bool,
 }
@@ -61,14 +64,16 @@ struct Play {
     /// The calls that each side may still make, of those allowed for this reply so far.
     fuel: [u32; 2],
     allowed: u32,
+    /// Whether a copy of this play has gone on as if the slower side never gave this reply.
+    suspected: bool,
     doubtful: bool,
 }
 
 enum Task {
     /// Call this function or return, with data that begin with these choices.
     Move(Rc<Play>, Option<Label>, Vec<usize>),
-    /// Go on, if this formula can hold.
-    Branch(Box<Play>, Value),
+    /// Go on, if the solver finds with this much work that the formula can hold.
+    Branch(Box<Play>, Value, u64),
     Run(Box<Play>),
 }
 
@@ -115,14 +120,22 @@ impl Symbolic {
     pub fn new(game: &Game) -> Self {
         let position = game.start.clone();
         let model = Rc::default();
-        let play = Play { position, model, last: None, fuel: [0; 2], allowed: 0, doubtful: false };
+        let play = Play {
+            position,
+            model,
+            last: None,
+            fuel: [0; 2],
+            allowed: 0,
+            suspected: false,
+            doubtful: false,
+        };
         Self {
             queue: [((0, 0), Task::Move(play.into(), Some(Label::HOLE), Vec::new()))].into(),
             added: 0,
             seen: HashSet::default(),
             history: Vec::new(),
             kept: 0,
-            arena: 0,
+            counted: 0,
             lossy: false,
         }
     }
@@ -140,15 +153,29 @@ impl Symbolic {
     pub fn step(&mut self, game: &mut Game) -> Option<Script> {
         let ((cost, _), task) = self.queue.pop_first()?;
         let found = self.perform(game, cost, task);
-        // A number not met before lands at the end of the arena.
-        let probe = game.session.values.int(u128::MAX - u128::from(self.added));
-        self.arena = self.arena.max(probe.map_or(0, |value| value.id().index()));
         self.lossy |= found.is_none();
-        if self.kept + VALUE_SIZE * self.arena > MEMORY {
+        if self.is_full(&game.session.values) {
             (self.queue, self.history, self.seen) = Default::default();
             self.lossy = true;
         }
         found?
+    }
+
+    fn is_full(&mut self, values: &Values) -> bool {
+        while let Ok(value) = values.expr(ExprId(self.counted), u32::MAX, 0) {
+            self.counted += 1;
+            // The arena holds each node twice.
+            self.kept += VALUE_SIZE
+                + 2 * match values.node(value) {
+                    Expr::Sum(constant, terms) => {
+                        let numbers = terms.iter().map(|term| &term.0).chain([constant]);
+                        numbers.map(|n| 1 + n.0.bit_len() / 256).sum()
+                    }
+                    Expr::Apply(_, args) => args.len() / 8,
+                    _ => 0,
+                };
+        }
+        self.kept > MEMORY
     }
 
     fn add(&mut self, cost: Cost, task: Task) {
@@ -161,13 +188,19 @@ impl Symbolic {
         self.kept = self.kept.saturating_sub(task.size());
         let play = match task {
             Task::Move(play, callee, given) => self.make_move(game, cost, &play, callee, &given)?,
-            Task::Branch(mut play, formula) => {
+            Task::Branch(mut play, formula, work) => {
                 let (values, facts) = (&mut game.session.values, &mut play.position.goal.facts);
                 let check = || solver::check_from(values, facts, &[formula], &play.model);
-                match metered(SOLVER_WORK, check).0 {
-                    Verdict::Sat(model) => play.model = model.into(),
-                    Verdict::Unsat => return Some(None),
-                    Verdict::Unknown => return None,
+                match metered(work, check) {
+                    (Verdict::Sat(model), _) => play.model = model.into(),
+                    (Verdict::Unsat, _) => return Some(None),
+                    (Verdict::Unknown, used) if used < work || 4 * work > LAST_SOLVER_WORK => {
+                        return None;
+                    }
+                    (Verdict::Unknown, _) => {
+                        self.add(cost + BIT, Task::Branch(play, formula, 4 * work));
+                        return Some(None);
+                    }
                 }
                 self.kept += facts.iter().count();
                 facts.assume(values, formula).ok()?;
@@ -210,6 +243,7 @@ impl Symbolic {
             last: Some(self.history.len() - 1),
             fuel: [game.patience; 2],
             allowed: game.patience,
+            suspected: false,
             doubtful: before.doubtful,
         })
     }
@@ -226,9 +260,9 @@ impl Symbolic {
         let truth = play.model.truth(values, yes)?;
         let (taken, other) = if truth { (yes, no) } else { (no, yes) };
         spend(play.position.size()).ok()?;
-        self.add(cost, Task::Branch(play.clone().into(), other));
+        self.add(cost, Task::Branch(play.clone().into(), other, FIRST_SOLVER_WORK));
         play.position.goal.facts.assume(values, taken).ok()?;
-        (self.kept < MEMORY).then_some(truth)
+        (!self.is_full(values)).then_some(truth)
     }
 
     /// Runs the programs to their replies, and compares those.
@@ -244,9 +278,10 @@ impl Symbolic {
             }
         }
         if sides.iter().any(|&side| game.status(&play.position, side) == Status::Running) {
-            if play.allowed == game.patience
+            if !play.suspected
                 && let Some(Comparison::Apart(difference)) = game.compare(&play.position)
             {
+                play.suspected = true;
                 let play = Play { doubtful: true, ..play.clone() };
                 self.part(cost + BIT, &play, &difference.survivors());
             }
@@ -327,7 +362,7 @@ impl Task {
     fn size(&self) -> usize {
         match self {
             Self::Move(_, _, choices) => 3 + choices.len() / 4,
-            Self::Branch(play, _) | Self::Run(play) => {
+            Self::Branch(play, ..) | Self::Run(play) => {
                 play.position.size() + play.position.goal.facts.iter().count() / 4
             }
         }
