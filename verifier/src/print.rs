@@ -69,6 +69,7 @@ pub fn print(
     signature: &Signature,
     sides: &[Program],
 ) -> Result<String> {
+    spend(32 * signature.regions.len())?;
     let mut namer = Namer::new(names);
     let regions = signature
         .regions

@@ -113,6 +113,7 @@ impl Values {
         let mut product = Polynomial::default();
         product.add(&a.constant, b)?;
         for (k, x) in &a.terms {
+            spend(12 * b.terms.len())?;
             let mut row = Polynomial::default();
             row.terms.push((b.constant.clone(), *x));
             for (coefficient, y) in &b.terms {
