@@ -67,10 +67,10 @@ impl Reader<'_> {
         if self.tokens.eat(keyword) { item(self) } else { T::default() }
     }
 
-    /// A formula that follows a keyword, or else this constant.
-    fn formula(&mut self, keyword: &str, default: i64) -> ExprId {
+    /// A formula that follows a keyword, or else 1.
+    fn formula(&mut self, keyword: &str) -> ExprId {
         self.after(keyword, |reader| Some(reader.expr())).unwrap_or_else(|| {
-            self.exprs.push(Expr::Sum(default.into(), Vec::new()));
+            self.exprs.push(Expr::Sum(1.into(), Vec::new()));
             ExprId(self.exprs.len() as u32 - 1)
         })
     }
@@ -104,7 +104,7 @@ impl Reader<'_> {
             "related" => Resource::Related(r.ty(), r.expr(), r.expr()),
             other => r.tokens.unexpected(other),
         });
-        Assertion { resources, fact: self.formula("where", 1) }
+        Assertion { resources, fact: self.formula("where") }
     }
 
     fn predicate(&mut self) -> Predicate {
@@ -116,9 +116,9 @@ impl Reader<'_> {
     fn location(&mut self) -> Location {
         Location {
             footprint: self.assertion(),
-            guarantee: self.formula("guarantee", 1),
-            always: self.formula("always", 1),
-            doom: self.formula("doom", 0),
+            guarantee: self.formula("guarantee"),
+            always: self.formula("always"),
+            doom: self.after("doom", |reader| Some((reader.side(), reader.expr()))),
         }
     }
 
