@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::chain::Chain;
-use super::draft::effects;
+use super::draft::{bindings, effects};
 use super::fingerprint::Prints;
 use super::pairing::{Pairing, Rank, Twins};
 use super::session::Session;
@@ -34,14 +34,34 @@ pub(super) fn align(
     let sorted = if twins == Twins::Together { 2 } else { 1 };
     let ranks = [pairing.moving, pairing.target];
     for ((side, effects), ranks) in order.into_iter().zip(&found).zip(&ranks).take(sorted) {
-        aligned[side] = sides[side].rewritten(context, |session| {
-            session.downwards(|session, block| {
-                let placed = HashSet::default();
-                Sorter { session, block, effects, ranks, placed }.sort()
-            })
-        })?;
+        aligned[side] = sorted_by(context, &sides[side], effects, ranks)?;
     }
     Ok(aligned)
+}
+
+/// Puts off each call that writes nothing until something needs it. This undoes prefetching, where
+/// the other side has the call in another round of its loop and so gives no order to aim at.
+pub(super) fn delay(context: &mut Context, side: &Chain) -> Result<Chain> {
+    let effects = effects(context.types, context.library, &side.program)?;
+    let mut ranks = vec![None; effects.len()];
+    for (position, binding) in bindings(&side.program).enumerate() {
+        let effect = &effects[binding.var.index()];
+        ranks[binding.var.index()] = Some(clash(effect, effect).map_or(Rank::MAX, |_| position));
+    }
+    sorted_by(context, side, &effects, &ranks)
+}
+
+fn sorted_by(
+    context: &mut Context,
+    side: &Chain,
+    effects: &[Effect],
+    ranks: &[Option<Rank>],
+) -> Result<Chain> {
+    side.rewritten(context, |session| {
+        session.downwards(|session, block| {
+            Sorter { session, block, effects, ranks, placed: HashSet::default() }.sort()
+        })
+    })
 }
 
 /// Sorts one block by selection. The editor's cursor parts what is placed from what is not, so

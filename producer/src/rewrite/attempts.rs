@@ -17,6 +17,8 @@ use skolem_verify::kernel::simulation::Purpose;
 
 /// The least work that an attempt gets, and how much more for each variable.
 const LEAST_WORK: (u64, u64) = (60_000, 100);
+/// How many times that the first attempt gets in the first round.
+const FIRST_SCALE: u64 = 12;
 /// By how much the work grows from one round to the next.
 const GROWTH: u64 = 6;
 /// An attempt is made again only with at least so many times the work.
@@ -60,16 +62,25 @@ pub(super) struct Attempts {
 }
 
 impl Attempts {
-    pub fn new(scale: u64, handicap: u64) -> Self {
-        Self { made: HashMap::default(), scale, handicap, failure: None }
+    pub fn new(handicap: u64) -> Self {
+        Self { made: HashMap::default(), scale: FIRST_SCALE, handicap, failure: None }
     }
 
-    /// Starts another round, unless more work could change nothing.
+    /// One round, in which the first attempt has no bound and the others have the least work.
+    pub fn exhaustive() -> Self {
+        Self { scale: u64::MAX, ..Self::new(u64::MAX) }
+    }
+
+    pub fn is_first_round(&self) -> bool {
+        self.scale == FIRST_SCALE
+    }
+
+    /// Starts another round, unless that could change nothing.
     pub fn next_round(&mut self) -> bool {
-        let waiting = self.made.values().filter(|(_, it)| matches!(it, Outcome::CutShort(_)));
-        let (waiting, before) = (waiting.count(), self.scale);
-        self.scale = before.saturating_mul(if waiting == 1 { GROWTH * GROWTH } else { GROWTH });
-        waiting > 0 && before < u64::MAX
+        let waiting = self.made.values().any(|(_, it)| matches!(it, Outcome::CutShort(_)));
+        let useful = (waiting || self.is_first_round()) && self.scale < u64::MAX;
+        self.scale = self.scale.saturating_mul(GROWTH);
+        useful
     }
 
     /// A derivation of the equation between the beginnings of two chains.

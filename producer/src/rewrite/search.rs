@@ -1,6 +1,6 @@
 //! The order in which ways of bringing two programs together are tried, the cheapest first.
 
-use super::align::align;
+use super::align::{align, delay};
 use super::attempts::{Attempt, Attempts, met};
 use super::branches::Unrolling;
 use super::chain::Chain;
@@ -13,6 +13,7 @@ use crate::decide::Unknown;
 use crate::diagnostic::Diagnostic;
 use crate::source::Language;
 use skolem_spec::{Equation, Side};
+use std::cmp::Ordering;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// The variables in a pair of programs beyond which only the linear passes are run.
@@ -38,9 +39,9 @@ pub(super) fn search(
     let direct = !known_effects || advised;
     let attempts = match problem.source.language {
         // Such a pair has no effects to know, and its hints are lost in rewriting.
-        Language::Bils => Attempts::new(u64::MAX, u64::MAX),
-        Language::Sk if direct => Attempts::new(FAVOUR, FAVOUR),
-        Language::Sk => Attempts::new(1, 1),
+        Language::Bils => Attempts::exhaustive(),
+        Language::Sk if direct => Attempts::new(FAVOUR),
+        Language::Sk => Attempts::new(1),
     };
     let mut search = Search { context, problem, attempts, known_effects, direct, obstacle: None };
     loop {
@@ -100,6 +101,10 @@ impl Search<'_, '_> {
     /// Tries the transformations that need a semantic proof of their own or copy much code.
     fn reshape(&mut self, simple: &Pair) -> Progress {
         let merged = self.share(simple, Reach::Branches)?;
+        let delayed = self.each(simple, |context, _, side| delay(context, side).ok());
+        if changed(&delayed, simple) {
+            self.offer(&delayed)?;
+        }
         self.spread(simple)?;
         if changed(&merged, simple) {
             self.spread(&merged)?;
@@ -199,10 +204,12 @@ impl Search<'_, '_> {
         let calls = |side: &Chain| {
             draft::bindings(&side.program).filter(|it| !draft::is_arithmetic(it)).count()
         };
-        let orders: &[Side] = match self.known_effects {
-            false => &[Side::Left],
-            true if calls(&sides[0]) > calls(&sides[1]) => &[Side::Right, Side::Left],
-            true => &Side::BOTH,
+        let orders: &[Side] = match calls(&sides[0]).cmp(&calls(&sides[1])) {
+            _ if !self.known_effects => &[Side::Left],
+            Ordering::Greater => &[Side::Right, Side::Left],
+            // With as many calls on each side, the mirror image mostly repeats the same search.
+            Ordering::Equal if self.attempts.is_first_round() => &[Side::Left],
+            Ordering::Equal | Ordering::Less => &Side::BOTH,
         };
         orders.iter().try_for_each(|&first| {
             // Native hints go by names, which rewriting keeps, and by sides.

@@ -88,7 +88,7 @@ fn names_the_effect_behind_each_near_miss() {
 }
 
 #[test]
-fn cites_an_equation_that_only_hints_could_prove() {
+fn cites_an_equation_at_other_regions_and_arguments() {
     let used = rules_used(include_str!("tests/citations.sk"));
     assert!(
         used.len() > 3 && used[1..].iter().all(|rules| rules.contains(&Rule::Cite)),
