@@ -202,14 +202,19 @@ impl Abstraction {
     ) -> Search<(Vec<Value>, usize)> {
         let outer = &self.setting.numbers;
         let mut features = outer.clone();
-        // The closed form of a recursion may divide by a constant that the other side divides by.
-        if self.setting.is_outcome && self.setting.precision.has_cases() && outer.len() <= PAIRED {
+        // A closed form, or one side's counter, may divide by a constant that the programs divide by.
+        let dividends = if self.setting.is_outcome { &outer[..] } else { own };
+        let mut quotients = Vec::new();
+        if self.setting.precision.has_cases() && dividends.len() <= PAIRED {
             for divisor in &subject.divisors {
                 let divisor = values.int(divisor.clone())?;
-                for &number in outer {
-                    features.push(values.apply(Symbol::Div, vec![number, divisor])?);
+                for &number in dividends {
+                    quotients.push(values.apply(Symbol::Div, vec![number, divisor])?);
                 }
             }
+        }
+        if self.setting.is_outcome {
+            features.append(&mut quotients);
         }
         let mut products = |xs: &[Value], ys: &[Value], features: &mut Vec<Value>| {
             let quadratic =
@@ -225,7 +230,7 @@ impl Abstraction {
         products(outer, outer, &mut features)?;
         // An outcome holds only of the inputs so far seen to return, so it constrains those too.
         let given = if self.setting.is_outcome { 0 } else { features.len() };
-        features.extend(own);
+        features.extend(own.iter().chain(&quotients));
         products(outer, own, &mut features)?;
         if !self.setting.is_outcome && self.setting.precision == Precision::Full {
             products(own, own, &mut features)?;

@@ -218,7 +218,9 @@ impl<'a, 'b> Engine<'a, 'b> {
             let too_deep = if recursive {
                 depth.total > STRAYING
             } else {
+                // Unrolling further would only give the solver harder questions.
                 depth.exceeds(self.plan.unrolling())
+                    || (depth.symbolic > 1 && self.script.doubts > 0)
             };
             if too_deep {
                 return Err(self.found_recursion(side, body));

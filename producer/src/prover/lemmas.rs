@@ -4,7 +4,7 @@ use super::abstraction::{Abstraction, Setting};
 use super::engine::{Engine, Next, Path};
 use super::locations::{Address, Reach, contents, ids};
 use super::measure::{self, Descent};
-use super::passing::{called_pair, calls};
+use super::passing::calls;
 use super::plan::Alignment;
 use super::samples;
 use super::script::{Fail, Guess, Search};
@@ -85,7 +85,11 @@ impl Engine<'_, '_> {
         for (side, point) in sides(points) {
             let (function, argument) = calls(goal)[side as usize]
                 .ok_or_else(|| Fail::stuck("a side does not stand at a call"))?;
-            let ty = match called_pair(goal).filter(|_| point.callback.is_some()) {
+            let ty = match goal
+                .related
+                .iter()
+                .find(|pair| Some(pair.values[side as usize]) == point.callback)
+            {
                 Some(pair) => pair.ty,
                 None => self.function_type(side, point.body)?,
             };
@@ -108,8 +112,9 @@ impl Engine<'_, '_> {
     ) -> Next {
         self.findings.inferred = true;
         let paired = points.iter().all(Option::is_some);
+        let abandoned = !paired && sides(&points).any(|(_, point)| point.callback.is_some());
         let must_return = goal.power == Power::Summary
-            || !(paired || goal.threads.iter().any(|thread| thread.has_diverged()));
+            || !(paired || abandoned || goal.threads.iter().any(|thread| thread.has_diverged()));
         let passing = !must_return
             && sides(&points).any(|(side, point)| {
                 point.callback.is_some() || self.findings.passing.contains(&(side, point.body))
@@ -379,6 +384,9 @@ impl Engine<'_, '_> {
             let Control::Value(value) = goal.threads[side as usize].control else {
                 return self.give_up(goal, "one side diverges where the other returns");
             };
+            if point.callback.is_some() && !self.inferences[depth].is_paired() {
+                return self.give_up(goal, "the two sides call different unknown functions");
+            }
             roots.push(Typed {
                 side,
                 ty: self.script.session.arrow(self.function_type(side, point.body)?)?.2,

@@ -39,7 +39,9 @@ use std::collections::{BTreeSet, VecDeque};
 use subject::Subject;
 
 /// The work that each plan gets at first. It grows fourfold with each round.
-const FIRST_BUDGET: u64 = 3_000_000;
+const FIRST_BUDGET: u64 = 750_000;
+/// The work that plain unrolling gets before any lemma is tried.
+const UNROLLING_BUDGET: u64 = 6_000_000;
 /// The most work of one attempt, which bounds its memory.
 const LAST_BUDGET: u64 = 200_000_000;
 
@@ -90,7 +92,8 @@ pub(crate) fn simulate(
                 unfinished.push_back(plan);
                 continue;
             }
-            let (outcome, spent) = metered(budget.min(remaining), || {
+            let allowed = if findings.unbounded { budget } else { budget.max(UNROLLING_BUDGET) };
+            let (outcome, spent) = metered(allowed.min(remaining), || {
                 attempt(types, problem, &subject, plan, &mut findings, deadline)
             });
             if std::env::var_os("SKOLEM_TRACE").is_some() {

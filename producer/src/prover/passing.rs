@@ -1,6 +1,7 @@
 //! Passing control to the context: matched calls and returns.
 
 use super::engine::{Engine, Halt, Next, Path};
+use super::plan::Alignment;
 use super::script::{Fail, Guess, Search, follows};
 use skolem_spec::{Action, Side, Step};
 use skolem_verify::kernel::simulation::Purpose;
@@ -61,6 +62,12 @@ impl Engine<'_, '_> {
 
     /// Both sides stand at calls of unknown functions, or one does and the other has diverged.
     pub(super) fn call(&mut self, goal: Goal, path: &mut Path) -> Next {
+        if self.subject.may_diverge && diverged(&goal).is_none() && self.have_parted(&goal)? {
+            self.findings.parted = true;
+            if self.plan.alignment == Alignment::Abandon {
+                return self.abandon(goal, path);
+            }
+        }
         let Some(pair) = called_pair(&goal) else {
             return self.give_up(goal, "the two sides call different unknown functions");
         };
@@ -86,6 +93,16 @@ impl Engine<'_, '_> {
         self.prove_functions(goals, path)?;
         self.resume(path);
         Ok(rest)
+    }
+
+    /// Whether the two sides' calls are of different functions, or on different plain arguments.
+    fn have_parted(&mut self, goal: &Goal) -> Search<bool> {
+        let (Some(pair), [Some((_, x)), Some((_, y))]) = (called_pair(goal), calls(goal)) else {
+            return Ok(true);
+        };
+        let session = &mut self.script.session;
+        let (from, same) = (session.arrow(pair.ty)?.0, session.values.equal(x, y)?);
+        Ok(session.types.is_plain(from)? && !follows(&mut session.values, &goal.facts, same)?)
     }
 
     fn need_stand_in(&mut self, goal: Goal, side: Side) -> Next {

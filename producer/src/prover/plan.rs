@@ -43,6 +43,8 @@ pub(super) enum Alignment {
     Apart,
     /// In lockstep, with lemmas only for the functions that were seen to need one.
     Sparing,
+    /// In lockstep until the sides call different things, after which both must diverge.
+    Abandon,
     /// No lemma: recursion is unrolled much further.
     Unrolled,
 }
@@ -67,6 +69,8 @@ pub(super) struct Findings {
     /// Whether anything was inferred, and whether two recursions met.
     pub inferred: bool,
     pub paired: bool,
+    /// Whether the sides have called different unknown functions, in programs that may diverge.
+    pub parted: bool,
 }
 
 const LOCKSTEP: Alignment = strides(1, 1);
@@ -82,29 +86,28 @@ const fn peeled(left: u32, right: u32) -> Alignment {
 impl Plan {
     /// The likeliest and cheapest first.
     pub(super) fn all() -> Vec<Self> {
-        use Alignment::{Apart, Callbacks, Sparing, Unrolled};
+        use Alignment::{Abandon, Apart, Callbacks, Sparing, Unrolled};
         use Precision::{Affine, Full, Guarded, Quadratic};
-        let rounds: [(Precision, &[Alignment]); 9] = [
-            (Affine, &[LOCKSTEP, Callbacks, strides(2, 1), strides(1, 2)]),
-            (Guarded, &[LOCKSTEP, Callbacks, Apart, Sparing]),
-            (Quadratic, &[LOCKSTEP, Apart, Callbacks]),
-            (
-                Affine,
-                &[
-                    peeled(1, 0),
-                    peeled(0, 1),
-                    Unrolled,
-                    strides(3, 1),
-                    strides(1, 3),
-                    strides(4, 1),
-                    strides(1, 4),
-                ],
-            ),
+        let twos = [strides(2, 1), strides(1, 2)];
+        let more = [strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)];
+        let head_starts = [peeled(1, 0), peeled(0, 1)];
+        let rounds: [(Precision, &[Alignment]); 16] = [
+            (Affine, &[LOCKSTEP, Callbacks]),
+            (Affine, &twos),
+            (Guarded, &[LOCKSTEP, Callbacks]),
+            (Quadratic, &[LOCKSTEP]),
+            (Guarded, &[Apart, Sparing]),
+            (Quadratic, &[Apart, Callbacks]),
+            (Affine, &head_starts),
+            (Affine, &[Unrolled, Abandon]),
+            (Affine, &more),
             (Full, &[LOCKSTEP, Apart]),
-            (Guarded, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1), Unrolled]),
+            (Guarded, &twos),
+            (Guarded, &head_starts),
+            (Guarded, &[Unrolled, Abandon]),
             (Affine, &[strides(3, 2), strides(2, 3)]),
-            (Guarded, &[strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)]),
-            (Quadratic, &[strides(2, 1), strides(1, 2), peeled(1, 0), peeled(0, 1)]),
+            (Guarded, &more),
+            (Quadratic, &[twos, head_starts].concat()),
         ];
         let plans = rounds.into_iter().map(|(precision, alignments)| {
             alignments.iter().map(move |&alignment| Self { precision, alignment })
@@ -116,6 +119,7 @@ impl Plan {
     pub(super) fn is_worth_trying(self, findings: &Findings) -> bool {
         let aligns = match self.alignment {
             LOCKSTEP => true,
+            Alignment::Abandon => findings.parted,
             Alignment::Callbacks => !findings.passing.is_empty(),
             Alignment::Unrolled | Alignment::Sparing => findings.unbounded,
             Alignment::Calls { .. } | Alignment::Apart => findings.paired,

@@ -147,6 +147,15 @@ impl Engine<'_, '_> {
         }
     }
 
+    /// Seeks a lemma that the left side never returns from where it stands.
+    pub(super) fn abandon(&mut self, goal: Goal, path: &mut Path) -> Next {
+        let frames =
+            goal.threads[0].stack.iter().map(|frame| (frame.block, frame.position)).collect();
+        let (body, callback) =
+            (self.script.session.code[0].root, calls(&goal)[0].map(|call| call.0));
+        self.infer_lemma(goal, path, [Some(Point { body, callback, frames }), None])
+    }
+
     fn hypothesis(&self, points: &[Option<Point>; 2]) -> Option<usize> {
         self.inferences.iter().rposition(|inference| inference.points == *points)
     }

@@ -12,7 +12,7 @@ use skolem_verify::kernel::values::{Value, Values};
 use skolem_verify::{Fault, Rejection};
 
 /// The most work for a question whose answer only steers the search.
-const QUESTION: u64 = 400_000;
+const QUESTION: u64 = 250_000;
 
 /// Why a search stops short.
 #[derive(Debug)]
@@ -68,6 +68,8 @@ pub(crate) struct Script<'a> {
     /// The items before this one may be rolled back to, so they stay as they are.
     sealed: usize,
     squares: Vec<Square>,
+    /// How often the solver could not tell whether a goal can be reached.
+    pub doubts: u32,
 }
 
 /// A place in a script to roll back to.
@@ -97,7 +99,7 @@ pub(crate) fn counterexample(
 
 impl<'a> Script<'a> {
     pub(crate) fn new(session: Session<'a>, deadline: &'a Deadline) -> Self {
-        Self { session, deadline, items: Vec::new(), sealed: 0, squares: Vec::new() }
+        Self { session, deadline, items: Vec::new(), sealed: 0, squares: Vec::new(), doubts: 0 }
     }
 
     pub(crate) fn poll(&self) -> Search {
@@ -155,13 +157,18 @@ impl<'a> Script<'a> {
     /// Closes a goal whose facts are contradictory. Otherwise gives a model of them, if it can.
     pub(crate) fn close_if_absurd(&mut self, goal: &Goal) -> Search<Option<Option<Model>>> {
         self.poll()?;
-        Ok(match solver::solve(&mut self.session.values, &goal.facts, &[]) {
+        let (answer, _) =
+            metered(QUESTION, || solver::solve(&mut self.session.values, &goal.facts, &[]));
+        Ok(match answer {
             Answer::Contradiction(proof) => {
                 self.items.push(Item::Step(Step::Prove(proof)));
                 None
             }
             Answer::Model(model) => Some(Some(model)),
-            Answer::Unknown => self.poll().map(|()| Some(None))?,
+            Answer::Unknown => {
+                self.doubts += 1;
+                self.poll().map(|()| Some(None))?
+            }
         })
     }
 

@@ -3,7 +3,7 @@
 use super::Problem;
 use dashu_int::IBig;
 use foldhash::HashMap;
-use skolem_spec::{Atom, BlockId, Op, Prim, Program, Side, Type, TypeId, VarId};
+use skolem_spec::{Atom, Block, BlockId, Op, Prim, Program, Side, Type, TypeId, VarId};
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::copy::{Shape, copy};
 use skolem_verify::kernel::simulation::Purpose;
@@ -27,6 +27,8 @@ pub(crate) struct Subject {
     pub divisors: Vec<IBig>,
     /// The bodies of the functions that call themselves by name. Of a curried one, the innermost.
     pub recursive: [Vec<BlockId>; 2],
+    /// Whether both programs have a `diverge` or a recursive function.
+    pub may_diverge: bool,
     /// The types of the names and cells that are compared.
     pub compared: Vec<TypeId>,
 }
@@ -73,6 +75,10 @@ impl Subject {
         });
         let divisors = divisors.collect::<BTreeSet<_>>().into_iter().take(DIVISORS).collect();
         let recursive = [&left, &right].map(recursive_bodies);
+        let loops = |block: &Block| {
+            block.bindings.iter().any(|binding| matches!(binding.op, Op::Diverge | Op::Rec))
+        };
+        let may_diverge = [&left, &right].iter().all(|program| program.blocks.iter().any(loops));
         let mut constants = Vec::from_iter(constants);
         if constants.len() > CONSTANTS {
             constants.drain(CONSTANTS / 2..constants.len() - CONSTANTS / 2);
@@ -86,6 +92,7 @@ impl Subject {
             thresholds,
             divisors,
             recursive,
+            may_diverge,
             compared,
         })
     }
