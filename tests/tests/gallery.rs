@@ -49,6 +49,21 @@ fn the_gallery_reads_as_reviewed() {
     }
 }
 
+/// The verifier's frozen certificates use rules that the prover seldom does.
+#[test]
+fn every_rule_can_be_shown() {
+    let frozen = Path::new(env!("CARGO_MANIFEST_DIR")).join("../verifier/tests/frozen");
+    let certificates = skolem_verify::batch::find(&frozen, &["cert"]).expect("the folder");
+    assert!(!certificates.is_empty());
+    for (path, _) in certificates {
+        let bytes = std::fs::read(&path).expect("a readable certificate");
+        let (text, page) = (render::text(&bytes).unwrap(), render::html(&bytes).unwrap());
+        // These stand for an unknown that got no name, and a closure of neither side.
+        assert!(!text.contains('?') && !text.contains("<code>"), "{path:?}:\n{text}");
+        assert_eq!(page.matches("<details").count(), page.matches("</details>").count());
+    }
+}
+
 /// The digest covers the order of evaluation, so a wrong fold or a captured name would change it.
 #[test]
 fn a_listing_is_the_program_that_was_checked() {

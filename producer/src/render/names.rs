@@ -301,8 +301,9 @@ impl<'a> Search<'a> {
             {
                 self.variable(source, value, var);
             }
-            for slot in end.saturating_sub(NEARBY)..end {
-                self.variable(source, frame.slots[slot], vars[slot]);
+            let near = end.saturating_sub(NEARBY)..end;
+            for (&value, &var) in frame.slots[near.clone()].iter().zip(&vars[near]) {
+                self.variable(source, value, var);
             }
         }
         match thread.control {
