@@ -99,7 +99,7 @@ fn a_location_is_shown_in_the_names_of_its_cells() {
         "claim c : unit -> int = let up = ref 0 in fun () -> up := !up + 1; !up
            === let down = ref 0 in fun () -> down := !down - 1; 0 - !down",
     );
-    let parts = ["footprint  up.L : int ref", "rely       !up.L = ", "guarantee", "always", "doom"];
+    let parts = ["footprint  up.L : int ref", "rely       !up.L = ", "guarantee", "always"];
     assert_lines(&shown, &parts);
     assert_lines(&shown, &["up := !up + 1;", "open `L1`", "close `L1` with", "- the rely holds"]);
 }

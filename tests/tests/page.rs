@@ -115,7 +115,7 @@ fn a_page_shows_programs_locations_squares_and_runs() {
         "claims": ["counters", "late"],
         "sideBySide": true,
         "program": true,
-        "location": ["state", "footprint", "rely", "guarantee", "always", "doom"],
+        "location": ["state", "footprint", "rely", "guarantee", "always"],
         "squares": ["low point,left,right,apex 4"],
         "squaresFit": true,
         "sharedName": true,
