@@ -13,9 +13,7 @@ record! {
         families: Vec<Family>,
         claims: Vec<Claim>,
     }
-}
 
-record! {
     /// A statement with its proof.
     Claim {
         name: String,
@@ -23,9 +21,7 @@ record! {
         left: Typed,
         judgement: Judgement,
     }
-}
 
-record! {
     /// `[regions] (params) : result & {effect}`.
     Signature {
         /// The names, for printing only, of global regions 1, 2 and so on.
@@ -34,9 +30,7 @@ record! {
         result: TypeId,
         effect: Effect,
     }
-}
 
-record! {
     /// A term with the proof that it has the claim's signature.
     Typed {
         program: Program,
@@ -44,9 +38,7 @@ record! {
         /// only give it ordinary types.
         model: Option<Box<Model>>,
     }
-}
 
-record! {
     /// A program with a derivation, and the proof that the term (on the left) realises it.
     Model {
         program: Program,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 index! {
     /// An entry of the nearest enclosing table of expressions.
-    ExprId
+    ExprId,
 }
 
 /// An expression. It refers to earlier entries of its table only.

@@ -8,9 +8,9 @@
 
 #![forbid(unsafe_code)]
 
-/// Declares a struct that is encoded as the array of its fields.
+/// Declares structs, each encoded as the array of its fields.
 macro_rules! record {
-    ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $field:ident: $ty:ty,)+ }) => {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $field:ident: $ty:ty,)+ })+) => {$(
         $(#[$doc])*
         #[derive(Clone, Debug, PartialEq, Eq)]
         pub struct $name { $($(#[$about])* pub $field: $ty,)+ }
@@ -27,12 +27,12 @@ macro_rules! record {
                 Ok(Self { $($field,)+ })
             }
         }
-    };
+    )+};
 }
 
-/// Declares an index into a table.
+/// Declares indices into tables.
 macro_rules! index {
-    ($(#[$doc:meta])* $name:ident) => {
+    ($($(#[$doc:meta])* $name:ident,)+) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(serde::Serialize, serde::Deserialize)]
@@ -44,7 +44,7 @@ macro_rules! index {
                 self.0 as usize
             }
         }
-    };
+    )+};
 }
 
 mod certificate;

@@ -6,19 +6,13 @@ use std::collections::BTreeSet;
 
 index! {
     /// An entry of [`Simulation::squares`].
-    SquareId
-}
-index! {
+    SquareId,
     /// An entry of [`Simulation::predicates`].
-    PredicateId
-}
-index! {
+    PredicateId,
     /// A location in scope, counting the [`Step::Create`]s on the way to the goal.
-    LocationId
-}
-index! {
+    LocationId,
     /// A lemma in scope, counting the [`Step::Lemma`]s on the way to the goal.
-    LemmaId
+    LemmaId,
 }
 
 record! {
@@ -91,26 +85,20 @@ record! {
         fact: ExprId,
         resources: Vec<Resource>,
     }
-}
 
-record! {
     /// The least heap predicate that each of its clauses implies.
     Predicate {
         arity: u32,
         clauses: Vec<Clause>,
     }
-}
 
-record! {
     /// One way to satisfy a [`Predicate`].
     Clause {
         /// How many existential parameters follow the predicate's.
         witnesses: u32,
         body: Assertion,
     }
-}
 
-record! {
     /// An abstract location. Its parameters are its ghost state.
     Location {
         /// The cells that it owns, and the rely: how they represent the state.
@@ -123,9 +111,7 @@ record! {
         /// go on to terminate either.
         doom: Option<(Side, ExprId)>,
     }
-}
 
-record! {
     /// What is true of a call on one side, or of a call on each.
     Lemma {
         kind: LemmaKind,
@@ -157,9 +143,7 @@ record! {
         /// [`Symbol::Frame`](crate::Symbol::Frame)s, the outermost first.
         frames: Vec<ExprId>,
     }
-}
 
-record! {
     /// How a lemma's calls return.
     Outcome {
         /// How many existential parameters follow the lemma's.

@@ -5,11 +5,9 @@ use serde::{Deserialize, Serialize};
 
 index! {
     /// An entry of [`Program::vars`]. Each variable is bound exactly once.
-    VarId
-}
-index! {
+    VarId,
     /// An entry of [`Program::blocks`].
-    BlockId
+    BlockId,
 }
 
 record! {
@@ -20,18 +18,14 @@ record! {
         vars: Vec<Var>,
         blocks: Vec<Block>,
     }
-}
 
-record! {
     /// What is declared of a variable.
     Var {
         ty: TypeId,
         /// For printing only. May be empty, and need not be unique.
         name: String,
     }
-}
 
-record! {
     /// `let x1 = … in … let xn = … in result`.
     Block {
         /// A function's argument, the fields that a match arm binds, or the claim's parameters.
@@ -39,9 +33,7 @@ record! {
         bindings: Vec<Binding>,
         result: Atom,
     }
-}
 
-record! {
     /// `let var = op args blocks in`.
     Binding {
         var: VarId,

@@ -6,15 +6,11 @@ use std::collections::BTreeSet;
 
 index! {
     /// An entry of [`Certificate::types`](crate::Certificate::types).
-    TypeId
-}
-index! {
+    TypeId,
     /// An entry of [`Certificate::variants`](crate::Certificate::variants).
-    VariantId
-}
-index! {
+    VariantId,
     /// An entry of [`Certificate::families`](crate::Certificate::families).
-    FamilyId
+    FamilyId,
 }
 
 /// A part of the heap.
@@ -78,17 +74,13 @@ record! {
         params: u32,
         constructors: Vec<Constructor>,
     }
-}
 
-record! {
     /// One case of a [`Variant`]; its tag is its position.
     Constructor {
         name: String,
         fields: Vec<TypeId>,
     }
-}
 
-record! {
     /// A family of blind updates of a ghost value, with `arity` indices.
     Family {
         exprs: Vec<Expr>,

@@ -1,16 +1,9 @@
 //! Statements as `.sk` text. Whatever that text cannot say faithfully is rejected here.
 
-use crate::kernel::meter::{nested, spend};
-use crate::kernel::types::{Part, Types};
+use crate::kernel::prelude::*;
+use crate::kernel::types::Part;
 use crate::kernel::typing::{atom_type, root, var_type};
-use crate::rejection::{Result, ensure, lookup, violated};
 use crate::statement::Kind;
-use foldhash::HashSet;
-use skolem_spec::{
-    Action, Atom, Binding, BlockId, Effect, Op, Prim, Program, Region, Signature, Type, TypeId,
-    VarId, VariantId, limits,
-};
-use std::collections::BTreeSet;
 
 /// The words that are never printed as a name.
 const RESERVED: &str = "_ al and as begin bool claim def diverge else end false fst fun function hole if in int let \
@@ -71,12 +64,8 @@ pub fn print(
 ) -> Result<String> {
     spend(32 * signature.regions.len())?;
     let mut namer = Namer::new(names);
-    let regions = signature
-        .regions
-        .iter()
-        .enumerate()
-        .map(|(number, wish)| namer.name(wish, number))
-        .collect();
+    let wishes = signature.regions.iter().enumerate();
+    let regions = wishes.map(|(number, wish)| namer.name(wish, number)).collect();
     let mut printer =
         Printer { types, regions, variants: BTreeSet::new(), vars: Vec::new(), out: String::new() };
     let claim = if let Names::Given(claim) = names { claim } else { "" };
@@ -126,10 +115,8 @@ impl Printer<'_> {
         }
         for &ty in signature.params.iter().chain([&signature.result]) {
             let hidden = |part: &Part| matches!(part, Part::PrivateCell | Part::Param(_));
-            ensure(
-                !self.types.parts(ty)?.iter().any(hidden),
-                "a private cell stands in a claim's type",
-            )?;
+            let private = self.types.parts(ty)?.iter().any(hidden);
+            ensure(!private, "a private cell stands in a claim's type")?;
             self.mention(ty)?;
         }
         for (number, &ty) in signature.params.iter().enumerate() {
@@ -191,9 +178,8 @@ impl Printer<'_> {
             Type::Tuple(parts) if parts.is_empty() => return self.put(&["unit"]),
             Type::Tuple(parts) => (parts, " * ".into(), String::new()),
             Type::Arrow(from, effect, to) => {
-                let arrow = self
-                    .effect(&effect)?
-                    .map_or(" -> ".into(), |effect| format!(" -{{{effect}}}-> "));
+                let effect = self.effect(&effect)?;
+                let arrow = effect.map_or(" -> ".into(), |effect| format!(" -{{{effect}}}-> "));
                 (vec![from, to], arrow, String::new())
             }
             Type::List(item) => (vec![item], String::new(), " list".into()),
@@ -218,15 +204,14 @@ impl Printer<'_> {
 
     /// Prints the variants that the statement mentions, in the order of their names.
     fn declarations(&mut self) -> Result {
-        let variants = self.variants.iter().map(|&id| self.types.variant(id).cloned());
-        let mut variants = variants.collect::<Result<Vec<_>>>()?;
+        let mut variants = try_map(&self.variants, |&id| self.types.variant(id).cloned())?;
         variants.sort_by(|a, b| a.name.cmp(&b.name));
         let mut taken: HashSet<_> = RESERVED.split(' ').collect();
         for (number, variant) in variants.iter().enumerate() {
-            let names = variant.constructors.iter().map(|case| (&case.name, true));
-            let fit = names
-                .chain([(&variant.name, false)])
-                .all(|(name, capital)| is_identifier(name, capital) && taken.insert(name));
+            let cases = variant.constructors.iter().map(|case| (&case.name, true));
+            let mut names = cases.chain([(&variant.name, false)]);
+            let fit =
+                names.all(|(name, capital)| is_identifier(name, capital) && taken.insert(name));
             ensure(fit, "the name of a type or constructor is malformed, reserved or used twice")?;
             self.put(&[if number == 0 { "type " } else { "and " }])?;
             if variant.params > 0 {
@@ -299,12 +284,9 @@ impl Printer<'_> {
     }
 
     fn binding(&mut self, program: &Program, binding: &Binding) -> Result {
-        let args = binding.args.iter().map(|arg| self.atom(arg)).collect::<Result<Vec<_>>>()?;
-        let subject = atom_type(
-            self.types,
-            program,
-            binding.args.first().unwrap_or(&Atom::Var(binding.var)),
-        )?;
+        let args = try_map(&binding.args, |arg| self.atom(arg))?;
+        let itself = Atom::Var(binding.var);
+        let subject = atom_type(self.types, program, binding.args.first().unwrap_or(&itself))?;
         let mut pattern = self.var(binding.var)?.to_owned();
         if let (Op::Project(index), Type::Tuple(parts)) = (&binding.op, self.types.get(subject)?) {
             let (before, after) =

@@ -51,6 +51,13 @@ impl From<Fault> for Rejection {
     }
 }
 
+/// So that `.ok_or("…")?` reports a side condition.
+impl From<&'static str> for Rejection {
+    fn from(message: &'static str) -> Self {
+        Fault::Condition(message).into()
+    }
+}
+
 impl fmt::Display for Rejection {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         for place in self.0.0.iter().rev() {
@@ -71,11 +78,11 @@ impl fmt::Display for Rejection {
 impl std::error::Error for Rejection {}
 
 pub fn violated(message: &'static str) -> Rejection {
-    Fault::Condition(message).into()
+    message.into()
 }
 
 pub fn ensure(holds: bool, message: &'static str) -> Result {
-    holds.then_some(()).ok_or_else(|| violated(message))
+    holds.then_some(()).ok_or_else(|| message.into())
 }
 
 pub fn mismatch(what: &'static str, expected: impl ToString, found: impl ToString) -> Rejection {
@@ -89,6 +96,10 @@ pub fn same<T: PartialEq + fmt::Debug>(what: &'static str, expected: T, found: T
 }
 
 pub fn lookup<'a, T>(table: &'a [T], index: usize, name: &'static str) -> Result<&'a T> {
-    let dangling = || Fault::Dangling(name, index).into();
-    table.get(index).ok_or_else(dangling)
+    table.get(index).ok_or_else(|| Fault::Dangling(name, index).into())
+}
+
+/// The result for each item, or the first rejection.
+pub fn try_map<I: IntoIterator, T>(all: I, f: impl FnMut(I::Item) -> Result<T>) -> Result<Vec<T>> {
+    all.into_iter().map(f).collect()
 }

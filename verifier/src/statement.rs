@@ -1,10 +1,8 @@
 //! Checked statements, and their digests.
 
-use crate::kernel::types::Types;
+use crate::kernel::prelude::*;
 use crate::print::{Names, print};
-use crate::rejection::Result;
 use sha2::{Digest as _, Sha256};
-use skolem_spec::{Program, Signature};
 use std::fmt;
 
 /// What kind of thing a statement says.
@@ -51,12 +49,9 @@ impl Statement {
         signature: &Signature,
         sides: &[Program],
     ) -> Result<Self> {
-        Ok(Self {
-            digest: digest(types, kind, signature, sides)?,
-            text: print(types, Names::Given(&claim), kind, signature, sides)?,
-            claim,
-            kind,
-        })
+        let digest = digest(types, kind, signature, sides)?;
+        let text = print(types, Names::Given(&claim), kind, signature, sides)?;
+        Ok(Self { claim, kind, text, digest })
     }
 
     /// The claim's name. It is any text, so escape it before showing it.

@@ -1,35 +1,29 @@
 //! Whole certificates: the three kinds of statement.
 
 use super::copy::{Shape, copy};
-use super::library::{Entry, Library, Term};
+use super::derivation::Derivation;
+use super::library::{Entry, Term};
+use super::prelude::*;
 use super::simulation::{self, Purpose};
-use super::types::Types;
 use super::typing::{self, Mode};
-use super::{derivation, families};
-use crate::rejection::{Result, ensure, violated};
 use crate::statement::{Kind, Statement};
-use skolem_spec::{
-    Action, Certificate, Claim, Judgement, Program, Refutation, Signature, Type, Typed, limits,
-};
-use std::sync::Arc;
 
 /// Checks every claim, within whatever work the meter allows.
 pub fn check_all(certificate: Certificate) -> Result<Vec<Statement>> {
     ensure(!certificate.claims.is_empty(), "the certificate holds no claim")?;
     for (number, family) in certificate.families.iter().enumerate() {
-        families::check(family).map_err(|e| e.at(format_args!("family {number}")))?;
+        super::families::check(family).map_err(|e| e.at(format_args!("family {number}")))?;
     }
     let mut types = Types::load(&certificate.types, certificate.variants, certificate.families)?;
     let mut library = Library::default();
-    let claims = certificate.claims.into_iter();
-    claims.map(|claim| check(&mut types, &mut library, claim)).collect()
+    try_map(certificate.claims, |claim| check(&mut types, &mut library, claim))
 }
 
 /// Checks one claim, and then adds it to the library.
 pub fn check(types: &mut Types, library: &mut Library, claim: Claim) -> Result<Statement> {
     let name = claim.name.clone();
     if name.len() > limits::NAME_BYTES {
-        return Err(crate::Fault::Limit("NAME_BYTES").into());
+        return Err(Fault::Limit("NAME_BYTES").into());
     }
     let (statement, entry) =
         judge(types, library, claim).map_err(|e| e.at(format_args!("claim {name:?}")))?;
@@ -49,19 +43,20 @@ fn judge(types: &mut Types, library: &mut Library, claim: Claim) -> Result<(Stat
         Judgement::Typing => Kind::Typing,
         Judgement::Equivalent(right, steps) => {
             let goal = add_right(right)?.map(|term| term.witness);
-            derivation::check(types, library, &signature, goal, steps)?;
+            Derivation { types, library, signature: &signature }.check(goal, steps)?;
             Kind::Equivalent
         }
         Judgement::Inequivalent(right, refutation) => {
-            let terms = add_right(right)?;
-            let refuted = refute(types, library, &signature, terms, &refutation);
+            let hole =
+                |term| Entry { signature: signature.clone(), sides: vec![term], equivalent: false };
+            let holes = add_right(right)?.map(hole);
+            let refuted = refute(types, library, holes, &refutation);
             library.remove(&None);
             refuted.map_err(|e| e.at("refutation"))?;
             Kind::Inequivalent
         }
     };
-    let programs = sides.iter().map(|term| copy(types, library, &term.source, Shape::Source));
-    let programs = programs.collect::<Result<Vec<_>>>()?;
+    let programs = try_map(&sides, |term| copy(types, library, &term.source, Shape::Source))?;
     let statement = Statement::new(types, name, kind, &signature, &programs)?;
     Ok((statement, Entry { signature, sides, equivalent: kind == Kind::Equivalent }))
 }
@@ -83,40 +78,27 @@ fn typed(types: &mut Types, library: &Library, signature: &Signature, term: Type
 }
 
 /// `l =/= r`   if a typed context ends with one, and with the other ends differently or never
-fn refute(
-    types: &mut Types,
-    library: &mut Library,
-    signature: &Signature,
-    terms: [Term; 2],
-    refutation: &Refutation,
-) -> Result {
-    let closed = Signature {
-        regions: Vec::new(),
-        params: Vec::new(),
-        result: types.intern(Type::Int),
-        effect: [Action::Any].into(),
+fn refute(types: &mut Types, library: &mut Library, holes: [Entry; 2], by: &Refutation) -> Result {
+    let (result, effect) = (types.intern(Type::Int), [Action::Any].into());
+    let closed = Signature { regions: Vec::new(), params: Vec::new(), result, effect };
+    let mut plug = |hole| -> Result<Program> {
+        library.insert(None, hole);
+        let typed = typing::check(types, library, &by.context, &closed, Mode::Effects);
+        typed.map_err(|e| e.at("context"))?;
+        copy(types, library, &by.context, Shape::Source)
     };
-    let mut plug = |term| -> Result<Program> {
-        library.insert(
-            None,
-            Entry { signature: signature.clone(), sides: vec![term], equivalent: false },
-        );
-        typing::check(types, library, &refutation.context, &closed, Mode::Effects)
-            .map_err(|e| e.at("context"))?;
-        copy(types, library, &refutation.context, Shape::Source)
-    };
-    let [left, right] = terms;
+    let [left, right] = holes;
     let programs = [&plug(left)?, &plug(right)?];
     let mut results = Vec::new();
-    for side in skolem_spec::Side::BOTH {
-        match &refutation.divergence {
+    for side in Side::BOTH {
+        match &by.divergence {
             Some((diverging, proof)) if *diverging == side => {
                 simulation::check(types, programs, Purpose::Divergence(side), proof)?
             }
-            _ => results.push(
-                simulation::evaluate(types, programs, side)?
-                    .ok_or_else(|| violated("a run does not end with an integer"))?,
-            ),
+            _ => {
+                let result = simulation::evaluate(types, programs, side)?;
+                results.push(result.ok_or("a run does not end with an integer")?)
+            }
         }
     }
     ensure(results.first() != results.get(1), "both runs give the same integer")

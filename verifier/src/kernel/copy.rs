@@ -1,14 +1,11 @@
 //! Copying terms under fresh variables, which is the only substitution that the kernel does.
 
-use super::library::{Library, resolve};
-use super::meter::{nested, spend};
-use super::types::{Substitution, Types};
+use super::library::resolve;
+use super::prelude::*;
+use super::types::Substitution;
 use super::typing::root;
 use super::values::weight;
-use crate::rejection::{Fault, Result, lookup};
 use dashu_int::ops::BitTest;
-use foldhash::HashMap;
-use skolem_spec::{Atom, Binding, Block, BlockId, Op, Program, Region, Var, VarId};
 
 /// What a copy does with nested blocks and citations.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,21 +83,16 @@ pub struct Copier<'a> {
 
 /// A copy of a whole, well-typed program, with its variables in order of appearance. With
 /// [`Shape::Source`] or [`Shape::Witness`] this is the program's canonical form.
-pub fn copy(
-    types: &mut Types,
-    library: &Library,
-    program: &Program,
-    shape: Shape,
-) -> Result<Program> {
+pub fn copy(types: &mut Types, library: &Library, of: &Program, shape: Shape) -> Result<Program> {
     let mut copier = Copier { types, library, shape, existing: (0, 0), made: Program::default() };
-    copier.block(&mut Origin::new(program, None), root(program)?)?;
+    copier.block(&mut Origin::new(of, None), root(of)?)?;
     Ok(copier.made)
 }
 
 impl Copier<'_> {
     pub fn block(&mut self, from: &mut Origin, id: BlockId) -> Result<BlockId> {
         let params = &lookup(&from.program.blocks, id.index(), "block")?.params;
-        let params = params.iter().map(|&var| self.var(from, var)).collect::<Result<_>>()?;
+        let params = try_map(params, |&var| self.var(from, var))?;
         let mut bindings = Vec::new();
         let result = self.inline(from, id, &[], &mut bindings)?;
         spend(6)?;
@@ -130,7 +122,7 @@ impl Copier<'_> {
         binding: &Binding,
         out: &mut Vec<Binding>,
     ) -> Result {
-        let args = binding.args.iter().map(|arg| from.atom(arg)).collect::<Result<Vec<_>>>()?;
+        let args = try_map(&binding.args, |arg| from.atom(arg))?;
         let result = match (&binding.op, &binding.blocks[..], self.shape) {
             (Op::Block(_), &[body], Shape::Source | Shape::Witness) => {
                 self.inline(from, body, &[], out)?
@@ -141,21 +133,13 @@ impl Copier<'_> {
                 let term = lookup(&entry.sides, citation.side as usize, "side")?;
                 let program =
                     if self.shape == Shape::Source { &term.source } else { &term.witness };
-                self.inline(
-                    &mut Origin { types, ..Origin::new(program, None) },
-                    root(program)?,
-                    &args,
-                    out,
-                )?
+                let mut cited = Origin { types, ..Origin::new(program, None) };
+                self.inline(&mut cited, root(program)?, &args, out)?
             }
             _ => {
                 let var = self.var(from, binding.var)?;
                 let op = self.op(from, pay(binding)?.op.clone())?;
-                let blocks = binding
-                    .blocks
-                    .iter()
-                    .map(|&block| self.block(from, block))
-                    .collect::<Result<_>>()?;
+                let blocks = try_map(&binding.blocks, |&block| self.block(from, block))?;
                 out.push(Binding { var, op, args, blocks });
                 return Ok(());
             }
@@ -165,21 +149,18 @@ impl Copier<'_> {
     }
 
     fn op(&mut self, from: &mut Origin, mut op: Op) -> Result<Op> {
-        match &mut op {
-            Op::Block(locals) => {
+        match (&mut op, &mut self.shape) {
+            (Op::Block(locals), Shape::Rename(next)) => {
                 for local in locals {
-                    if let Shape::Rename(next) = &mut self.shape {
-                        let fresh = from.types.regions.entry(Region::Local(*local));
-                        if let Region::Local(fresh) = fresh.or_insert(Region::Local(*next)) {
-                            *local = *fresh;
-                        }
-                        *next = next
-                            .checked_add(1)
-                            .ok_or(Fault::Dangling("local region", *next as usize))?;
+                    let fresh = from.types.regions.entry(Region::Local(*local));
+                    if let Region::Local(fresh) = fresh.or_insert(Region::Local(*next)) {
+                        *local = *fresh;
                     }
+                    let exhausted = Fault::Dangling("local region", *next as usize);
+                    *next = next.checked_add(1).ok_or(exhausted)?;
                 }
             }
-            Op::Cite(citation) => {
+            (Op::Cite(citation), _) => {
                 citation.regions.iter_mut().for_each(|region| *region = from.types.region(*region));
             }
             _ => {}

@@ -1,13 +1,8 @@
 //! A typed program under rewriting, kept so that a step costs what it touches.
 
 use super::copy::{Aliases, Copier, Origin, Shape, pay, unalias};
-use super::library::Library;
-use super::meter::{nested, spend};
-use super::types::Types;
+use super::prelude::*;
 use super::typing::{effect_of, root};
-use crate::rejection::{Result, ensure, lookup, violated};
-use foldhash::HashMap;
-use skolem_spec::{Atom, Binding, Block, BlockId, Effect, Op, Program, VarId};
 
 /// A program with a derivation. Every variable is bound once, so moving a binding captures nothing.
 pub struct Editor<'a> {
@@ -39,11 +34,10 @@ impl<'a> Editor<'a> {
     /// Starts on a program that has a derivation.
     pub fn new(types: &'a mut Types, library: &'a Library, program: Program) -> Result<Self> {
         let root = root(&program)?;
-        let masks = program.blocks.iter().flat_map(|block| &block.bindings).filter_map(|binding| {
-            match &binding.op {
-                Op::Block(locals) => locals.iter().max(),
-                _ => None,
-            }
+        let bindings = program.blocks.iter().flat_map(|block| &block.bindings);
+        let masks = bindings.filter_map(|binding| match &binding.op {
+            Op::Block(locals) => locals.iter().max(),
+            _ => None,
         });
         let mut editor = Self {
             next_local: masks.max().map_or(0, |last| last.saturating_add(1)),
@@ -85,7 +79,7 @@ impl<'a> Editor<'a> {
             None => self.ahead.extend(behind.drain(position..).rev()),
             Some(forward) => {
                 let keep = self.ahead.len().checked_sub(forward);
-                let keep = keep.ok_or_else(|| violated("there is no binding at this position"))?;
+                let keep = keep.ok_or("there is no binding at this position")?;
                 behind.extend(self.ahead.drain(keep..).rev());
             }
         }
@@ -99,7 +93,7 @@ impl<'a> Editor<'a> {
     /// The binding so many places after the cursor.
     pub fn peek(&self, distance: usize) -> Result<&Binding> {
         let binding = self.ahead.iter().rev().nth(distance);
-        pay(binding.ok_or_else(|| violated("there is no binding at this position"))?)
+        pay(binding.ok_or("there is no binding at this position")?)
     }
 
     pub fn block(&self, id: BlockId) -> &Block {
@@ -112,10 +106,8 @@ impl<'a> Editor<'a> {
 
     /// The binding that made an atom, if it is a function, data or a projection.
     pub fn definition(&self, atom: &Atom) -> Result<Option<&Binding>> {
-        Ok(match unalias(&self.aliases, atom)? {
-            Atom::Var(var) => self.definitions.get(var).map(pay).transpose()?,
-            _ => None,
-        })
+        let Atom::Var(var) = unalias(&self.aliases, atom)? else { return Ok(None) };
+        self.definitions.get(var).map(pay).transpose()
     }
 
     /// The effect of a binding that does not hold the block in focus.
@@ -127,7 +119,7 @@ impl<'a> Editor<'a> {
             }
             spend(1)?;
         }
-        let args = binding.args.iter().take(1).map(|arg| self.atom(arg)).collect::<Result<_>>()?;
+        let args = try_map(binding.args.iter().take(1), |arg| self.atom(arg))?;
         let resolved = Binding { args, ..pay(binding)?.clone() };
         effect_of(self.types, self.library, &self.program, &resolved, inner)
     }
@@ -142,10 +134,7 @@ impl<'a> Editor<'a> {
         for binding in bindings {
             spend(2)?;
             binding.args.iter().try_for_each(|arg| self.survey_atom(arg, survey))?;
-            binding
-                .blocks
-                .iter()
-                .try_for_each(|&block| nested(|| self.survey_block(block, survey)))?;
+            try_map(&binding.blocks, |&block| nested(|| self.survey_block(block, survey)))?;
         }
         Ok(())
     }
@@ -167,8 +156,7 @@ impl<'a> Editor<'a> {
     pub(super) fn register(&mut self, survey: Survey, top: &[Binding]) {
         self.uses.resize(self.program.vars.len(), 0);
         survey.vars.iter().for_each(|var| self.uses[var.index()] += 1);
-        let nested =
-            survey.blocks.iter().flat_map(|block| &self.program.blocks[block.index()].bindings);
+        let nested = survey.blocks.iter().flat_map(|id| &self.program.blocks[id.index()].bindings);
         for binding in nested.chain(top) {
             if matches!(binding.op, Op::Fun | Op::Rec | Op::Data(_) | Op::Project(_)) {
                 self.definitions.insert(binding.var, binding.clone());
@@ -204,12 +192,8 @@ impl<'a> Editor<'a> {
     }
 
     /// A fresh copy of a block's bindings and result, with these atoms for its parameters.
-    pub(super) fn instantiate(
-        &mut self,
-        block: BlockId,
-        args: &[Atom],
-    ) -> Result<(Vec<Binding>, Atom)> {
-        let args = args.iter().map(|arg| self.atom(arg)).collect::<Result<Vec<_>>>()?;
+    pub(super) fn inline(&mut self, block: BlockId, args: &[Atom]) -> Result<(Vec<Binding>, Atom)> {
+        let args = try_map(args, |arg| self.atom(arg))?;
         let mut bindings = Vec::new();
         let (mut copier, mut from) = self.copier(Shape::Rename(self.next_local));
         let result = copier.inline(&mut from, block, &args, &mut bindings)?;
@@ -224,13 +208,8 @@ impl<'a> Editor<'a> {
 
     pub(super) fn copier(&mut self, shape: Shape) -> (Copier<'_>, Origin<'_>) {
         let existing = (self.program.vars.len(), self.program.blocks.len());
-        let copier = Copier {
-            types: self.types,
-            library: self.library,
-            shape,
-            existing,
-            made: Program::default(),
-        };
+        let (types, library) = (&mut *self.types, self.library);
+        let copier = Copier { types, library, shape, existing, made: Program::default() };
         (copier, Origin::new(&self.program, Some(&self.aliases)))
     }
 }

@@ -3,43 +3,33 @@
 use super::copy::Shape;
 use super::editor::Editor;
 use super::library::resolve;
-use super::meter::spend;
+use super::prelude::*;
 use super::types::allows;
 use super::typing::{atom_type, var_type};
-use crate::rejection::{Result, ensure, lookup, mismatch, violated};
-use foldhash::HashSet;
-use skolem_spec::{
-    Action, Atom, Binding, Block, BlockId, Effect, Op, Rewrite, Rule, Type, Var, VarId,
-};
 
 /// Two actions, one of each effect, that keep them from commuting: a write, and a read or write of
 /// the same region.
 pub fn clash(first: &Effect, second: &Effect) -> Option<(Action, Action)> {
-    let writes = |writer: &Effect, other: &Effect| {
-        other.iter().find_map(|&access| match access {
-            Action::Read(region) | Action::Write(region)
-                if allows(writer, Action::Write(region)) =>
-            {
-                Some((Action::Write(region), access))
-            }
-            Action::Any => writer
-                .iter()
-                .find(|&&action| {
-                    matches!(action, Action::Write(_) | Action::Any) && allows(other, action)
-                })
-                .map(|&write| (write, access)),
-            _ => None,
-        })
-    };
-    writes(first, second).or_else(|| writes(second, first).map(|(b, a)| (a, b)))
+    overwrites(first, second).or_else(|| overwrites(second, first).map(|(b, a)| (a, b)))
+}
+
+/// A write of the first effect, and an action of the second that may touch its region.
+fn overwrites(writer: &Effect, other: &Effect) -> Option<(Action, Action)> {
+    let writes = || writer.iter().copied().filter(|a| matches!(a, Action::Write(_) | Action::Any));
+    other.iter().find_map(|&access| match access {
+        Action::Read(region) | Action::Write(region) => {
+            allows(writer, Action::Write(region)).then_some((Action::Write(region), access))
+        }
+        Action::Any => writes().find(|&write| allows(other, write)).zip(Some(access)),
+        _ => None,
+    })
 }
 
 /// An action that keeps a computation from being dropped.
 pub fn undroppable(effect: &Effect) -> Option<Action> {
-    effect
-        .iter()
-        .copied()
-        .find(|action| matches!(action, Action::Any | Action::Diverge | Action::Write(_)))
+    let lasts =
+        |action: &Action| matches!(action, Action::Any | Action::Diverge | Action::Write(_));
+    effect.iter().copied().find(lasts)
 }
 
 /// An action that keeps two runs of a computation from being merged.
@@ -74,15 +64,13 @@ impl Editor<'_> {
 
     /// `let x = (let y = s in v) in t  =  let y = s in t[v/x]`
     fn associate(&mut self, binding: &Binding) -> Result {
-        ensure(
-            binding.op == Op::Block(Vec::new()),
-            "this is not a nested block that masks nothing",
-        )?;
+        let plain = binding.op == Op::Block(Vec::new());
+        ensure(plain, "this is not a nested block that masks nothing")?;
         self.enter(binding.blocks[0], &[])
     }
 
     fn enter(&mut self, block: BlockId, args: &[Atom]) -> Result {
-        let (bindings, result) = self.instantiate(block, args)?;
+        let (bindings, result) = self.inline(block, args)?;
         self.replace(bindings, Some(&result))
     }
 
@@ -100,7 +88,7 @@ impl Editor<'_> {
             (Op::Apply, Op::Rec) => {
                 // The cursor may stand in the body that is to be copied.
                 self.close_gap()?;
-                let (bindings, result) = self.instantiate(made.blocks[0], &binding.args[1..])?;
+                let (bindings, result) = self.inline(made.blocks[0], &binding.args[1..])?;
                 self.seek(self.focus, position)?;
                 self.replace(bindings, Some(&result))
             }
@@ -124,10 +112,8 @@ impl Editor<'_> {
                 return Err(no_expansion());
             };
             let (function, param) = (self.atom(&call.args[0])?, Atom::Var(params[0]));
-            if function != param
-                && self.atom(&call.args[1])? == param
-                && self.atom(result)? == Atom::Var(call.var)
-            {
+            let forwards = function != param && self.atom(&call.args[1])? == param;
+            if forwards && self.atom(result)? == Atom::Var(call.var) {
                 subjects.insert(function);
             }
         } else if let (Op::Data(_), Type::Tuple(_)) =
@@ -149,10 +135,8 @@ impl Editor<'_> {
     fn substitute(&mut self, atom: &Atom) -> Result {
         let found = atom_type(self.types, &self.program, atom)?;
         let declared = var_type(&self.program, self.peek(0)?.var)?;
-        ensure(
-            self.types.is_subtype(found, declared)?,
-            "the replacement does not have the variable's type",
-        )?;
+        let fits = self.types.is_subtype(found, declared)?;
+        ensure(fits, "the replacement does not have the variable's type")?;
         self.replace(Vec::new(), Some(atom))
     }
 
@@ -169,7 +153,7 @@ impl Editor<'_> {
         self.program.blocks.push(Block { params: vec![branch.var], bindings, result });
         for &arm in &branch.blocks {
             let given = self.atom(&self.block(arm).result)?;
-            let (bindings, result) = self.instantiate(rest, std::slice::from_ref(&given))?;
+            let (bindings, result) = self.inline(rest, std::slice::from_ref(&given))?;
             let mut new = self.survey(&bindings)?;
             self.survey_atom(&result, &mut new)?;
             self.survey_atom(&given, &mut old)?;
@@ -193,8 +177,7 @@ impl Editor<'_> {
         ensure(distance > 0, "a binding is commuted with itself")?;
         let moved = self.peek(distance)?.clone();
         let effect = self.effect(&moved)?;
-        let used: HashSet<_> =
-            self.survey(std::slice::from_ref(&moved))?.vars.into_iter().collect();
+        let used = HashSet::from_iter(self.survey(std::slice::from_ref(&moved))?.vars);
         for place in 0..distance {
             let passed = self.peek(place)?.clone();
             ensure(!used.contains(&passed.var), "a binding is moved before one that it uses")?;
@@ -209,20 +192,16 @@ impl Editor<'_> {
 
     /// `let x = s in t  =  t`   if `t` does not use `x`, and `s` is total and writes nothing
     fn dead(&mut self, binding: &Binding) -> Result {
-        forbid(
-            "effect of a dead binding that writes or may diverge",
-            undroppable(&self.effect(binding)?),
-        )?;
+        let effect = self.effect(binding)?;
+        forbid("effect of a dead binding that writes or may diverge", undroppable(&effect))?;
         self.replace(Vec::new(), None)
     }
 
     /// `let x = s in let y = s in t  =  let x = s in t[x/y]`
     /// if `s` allocates nothing, and reads no region that it writes
     fn duplicate(&mut self, first: &Binding, position: usize) -> Result {
-        forbid(
-            "effect of a duplicate that allocates or reads what it writes",
-            unrepeatable(&self.effect(first)?),
-        )?;
+        let obstacle = unrepeatable(&self.effect(first)?);
+        forbid("effect of a duplicate that allocates or reads what it writes", obstacle)?;
         let second = self.peek(1)?.clone();
         let mut canonical = |binding: &Binding| {
             let (mut copier, mut from) = self.copier(Shape::Witness);
@@ -244,10 +223,8 @@ impl Editor<'_> {
         spend(body.bindings.len())?;
         forbid("effect of a hoisted binding", self.effect(&moved)?.first())?;
         let used = self.survey(std::slice::from_ref(&moved))?.vars;
-        ensure(
-            !used.contains(&param) && !used.contains(&function.var),
-            "a hoisted binding uses the function or its parameter",
-        )?;
+        let free = !used.contains(&param) && !used.contains(&function.var);
+        ensure(free, "a hoisted binding uses the function or its parameter")?;
         self.program.blocks[function.blocks[0].index()].bindings.remove(0);
         self.ahead.push(moved);
         Ok(())
@@ -258,10 +235,8 @@ impl Editor<'_> {
         let Op::Cite(citation) = &mut binding.op else {
             return Err(violated("this is not a citation"));
         };
-        ensure(
-            resolve(self.types, self.library, citation)?.0.equivalent,
-            "the cited claim is not an equivalence",
-        )?;
+        let (cited, _) = resolve(self.types, self.library, citation)?;
+        ensure(cited.equivalent, "the cited claim is not an equivalence")?;
         citation.side = citation.side.other();
         self.ahead.pop();
         self.ahead.push(binding);

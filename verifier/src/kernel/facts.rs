@@ -1,13 +1,7 @@
 //! Facts, and the refutation of a set of them.
 
-use super::meter::spend;
 use super::polynomial::Polynomial;
-use super::values::{Value, Values};
-use crate::rejection::{Result, ensure, same, violated};
-use dashu_int::IBig;
-use skolem_spec::{Expr, ExprId, FactStep, Premise, Symbol};
-use std::collections::BTreeSet;
-use std::rc::Rc;
+use super::prelude::*;
 
 /// Formulas that are known, none a conjunction, over the first so many unknowns.
 #[derive(Clone, Debug, Default)]
@@ -189,8 +183,7 @@ pub fn axiom(values: &mut Values, term: Value) -> Result<Value> {
         }
         _ => return Err(no_axiom()),
     };
-    let cases = cases.into_iter().map(|(when, then)| values.implies(when, then));
-    cases.collect::<Result<_>>().and_then(|cases| values.and(cases))
+    try_map(cases, |(when, then)| values.implies(when, then)).and_then(|cases| values.and(cases))
 }
 
 /// `xs = ys`  implies  `f xs = f ys`

@@ -1,9 +1,7 @@
 //! The families of blind updates of abstract cells, and ghost operations.
 
 use super::facts::Facts;
-use super::values::{Value, Values};
-use crate::rejection::{Result, ensure, lookup, same};
-use skolem_spec::{Expr, ExprId, Family, Symbol};
+use super::prelude::*;
 
 /// An expression that a program computes from so many operands.
 pub fn ghost(values: &mut Values, exprs: &[Expr], root: ExprId, operands: usize) -> Result<Value> {
@@ -44,7 +42,7 @@ pub fn laws(values: &mut Values, family: &Family) -> Result<[Facts; 2]> {
     let laws = [(apply(&p, once)?, once), (apply(&q, once)?, apply(&composite, state)?)];
     let mut denials = [facts.clone(), facts];
     for (facts, (a, b)) in denials.iter_mut().zip(laws) {
-        let differ = values.equal(a, b).and_then(|equal| values.not(equal))?;
+        let differ = values.unequal(a, b)?;
         facts.assume(values, differ)?;
     }
     Ok(denials)

@@ -1,11 +1,7 @@
 //! The claims already checked, which later ones may cite.
 
-use super::meter::spend;
-use super::types::{Part, Substitution, Types};
-use crate::rejection::{Result, ensure, same, violated};
-use foldhash::{HashMap, HashSet};
-use skolem_spec::{Action, Citation, Program, Region, Signature};
-use std::sync::Arc;
+use super::prelude::*;
+use super::types::{Part, Substitution};
 
 /// Checked claims by name. A claim enters only once it is checked, so none can cite itself. The
 /// key `None` is the hole of the context being checked.
@@ -35,18 +31,15 @@ pub fn resolve<'a>(
     library: &'a Library,
     citation: &Citation,
 ) -> Result<(&'a Entry, Substitution)> {
-    let entry = library.get(&citation.claim);
-    let entry = entry.ok_or_else(|| violated("the cited claim is not an earlier one"))?;
+    let entry = library.get(&citation.claim).ok_or("the cited claim is not an earlier one")?;
     ensure((citation.side as usize) < entry.sides.len(), "the cited claim has no such side")?;
     let (signature, regions) = (&entry.signature, &citation.regions);
     spend(8 + 4 * regions.len() + signature.effect.len())?;
     same("regions of the citation", signature.regions.len(), regions.len())?;
     // The cited proof took cells of different regions to be different.
     let mut seen = HashSet::from_iter([Region::DEFAULT]);
-    ensure(
-        regions.iter().all(|&region| seen.insert(region)),
-        "the regions of a citation are not distinct",
-    )?;
+    let distinct = regions.iter().all(|&region| seen.insert(region));
+    ensure(distinct, "the regions of a citation are not distinct")?;
     // The cited term may hide an effect on its regions in `->`, which covers no local region.
     if regions.iter().any(|region| matches!(region, Region::Local(_))) {
         let mut any = signature.effect.contains(&Action::Any);

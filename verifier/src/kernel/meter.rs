@@ -1,7 +1,6 @@
 //! The bounds on work and on recursion. Every loop of the kernel pays here.
 
-use crate::rejection::{Fault, Result};
-use skolem_spec::limits;
+use super::prelude::*;
 use std::cell::Cell;
 
 thread_local! {

@@ -14,6 +14,7 @@ pub mod families;
 pub mod library;
 pub mod meter;
 pub mod polynomial;
+pub(crate) mod prelude;
 pub mod simulation;
 pub mod squares;
 pub mod types;

@@ -1,11 +1,8 @@
 //! Polynomial normal form over unbounded integers.
 
-use super::meter::spend;
-use super::values::{Value, Values};
-use crate::rejection::{Fault, Result};
+use super::prelude::*;
+use dashu_int::UBig;
 use dashu_int::ops::{BitTest, DivEuclid, Gcd, UnsignedAbs};
-use dashu_int::{IBig, UBig};
-use skolem_spec::{Expr, Int, Symbol, limits};
 
 /// A constant plus non-zero multiples of distinct monomials, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -77,9 +74,7 @@ impl Values {
         }
         // As a number a formula is an `Ite`, whose axiom ties it to 0 and 1.
         let atom = match self.is_formula(value) {
-            true => {
-                self.intern(Expr::Apply(Symbol::Ite, vec![value, Value::TRUE, Value::FALSE]))?
-            }
+            true => self.opaque(Symbol::Ite, vec![value, Value::TRUE, Value::FALSE])?,
             false => value,
         };
         Ok(Polynomial { constant: IBig::ZERO, terms: vec![(IBig::ONE, atom)] })
@@ -119,10 +114,7 @@ impl Values {
             for (coefficient, y) in &b.terms {
                 let mut factors = [self.factors(*x), self.factors(*y)].concat();
                 factors.sort();
-                row.terms.push((
-                    coefficient.clone(),
-                    self.intern(Expr::Apply(Symbol::Product, factors))?,
-                ));
+                row.terms.push((coefficient.clone(), self.opaque(Symbol::Product, factors)?));
             }
             product.add(k, &row)?;
         }
@@ -144,7 +136,7 @@ impl Values {
         p.terms.iter().try_for_each(|term| bounded(&term.0))?;
         let content = p.content();
         let p = self.sum(p.divide(&content))?;
-        self.intern(Expr::Apply(Symbol::NonNeg, vec![p]))
+        self.opaque(Symbol::NonNeg, vec![p])
     }
 
     /// `p = 0`, divided through so that its first coefficient is positive.
@@ -166,6 +158,6 @@ impl Values {
             return Ok(fields);
         }
         let p = self.sum(p)?;
-        self.intern(Expr::Apply(Symbol::Zero, vec![p]))
+        self.opaque(Symbol::Zero, vec![p])
     }
 }

@@ -1,9 +1,7 @@
 //! Pullback squares of finite worlds.
 
-use super::meter::spend;
-use crate::rejection::{Result, ensure, lookup, same};
-use foldhash::{HashMap, HashSet};
-use skolem_spec::{Diagram, SquareId, World};
+use super::prelude::*;
+use skolem_spec::Square as Declared;
 
 /// A diagram that is known to be a pullback of injections that keep types and regions.
 #[derive(Clone, Debug)]
@@ -14,10 +12,8 @@ fn check_map(from: &World, to: &World, map: &[u32]) -> Result {
     spend(4 * (1 + from.len() + to.len()))?;
     let mut images = HashSet::default();
     for (ty, &image) in from.iter().zip(map) {
-        ensure(
-            lookup(to, image as usize, "element of the world")? == ty,
-            "a map of the square changes a type or region",
-        )?;
+        let target = lookup(to, image as usize, "element of the world")?;
+        ensure(target == ty, "a map of the square changes a type or region")?;
         ensure(images.insert(image), "a map of the square is not injective")?;
     }
     Ok(())
@@ -25,17 +21,15 @@ fn check_map(from: &World, to: &World, map: &[u32]) -> Result {
 
 impl Square {
     /// Checks an entry of a table of squares, given the earlier ones.
-    pub fn check(square: &skolem_spec::Square, earlier: &[Self]) -> Result<Self> {
+    pub fn check(square: &Declared, earlier: &[Self]) -> Result<Self> {
         let get = |id: &SquareId| lookup(earlier, id.index(), "square");
         match square {
-            skolem_spec::Square::Given(diagram) => Self::given(Diagram::clone(diagram)),
-            skolem_spec::Square::Identity(world) => {
+            Declared::Given(diagram) => Self::given(Diagram::clone(diagram)),
+            Declared::Identity(world) => {
                 Self::minimal(world, world, (0..world.len() as u32).map(|i| (i, i)).collect())
             }
-            skolem_spec::Square::Symmetry(id) => get(id)?.symmetry(),
-            skolem_spec::Square::Composition(first, second) => {
-                get(first)?.composition(get(second)?)
-            }
+            Declared::Symmetry(id) => get(id)?.symmetry(),
+            Declared::Composition(first, second) => get(first)?.composition(get(second)?),
         }
     }
 

@@ -1,11 +1,6 @@
 //! Types: formation, substitution and subtyping.
 
-use super::meter::{nested, spend};
-use crate::rejection::{Result, ensure, lookup, same, violated};
-use foldhash::{HashMap, HashSet};
-use skolem_spec::{Action, Effect, Family, Region, Type, TypeId, Variant, VariantId};
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use super::prelude::*;
 
 /// Hash-consed types, so that equal types have equal ids, with the declarations that they name.
 #[derive(Clone, Default)]
@@ -156,6 +151,10 @@ impl Types {
         })
     }
 
+    pub fn unit(&mut self) -> TypeId {
+        self.intern(Type::Tuple(Vec::new()))
+    }
+
     pub fn entries(&self) -> &[Type] {
         &self.entries
     }
@@ -233,8 +232,7 @@ impl Types {
     /// Whether a type is free of names, references and functions, so that related means equal.
     pub fn is_plain(&mut self, ty: TypeId) -> Result<bool> {
         let parts = self.parts(ty)?;
-        let opaque = [Part::Name, Part::Cell, Part::Function];
-        Ok(!opaque.iter().any(|part| parts.contains(part)))
+        Ok(![Part::Name, Part::Cell, Part::Function].iter().any(|part| parts.contains(part)))
     }
 
     pub fn substitute(&mut self, id: TypeId, with: &mut Substitution) -> Result<TypeId> {
@@ -242,9 +240,7 @@ impl Types {
             return spend(1).map(|()| done);
         }
         let ty = self.get(id)?.clone();
-        let parts = components(&ty).into_iter();
-        let parts =
-            nested(|| parts.map(|part| self.substitute(part, with)).collect::<Result<Vec<_>>>())?;
+        let parts = nested(|| try_map(components(&ty), |part| self.substitute(part, with)))?;
         spend(8)?;
         let changed = match (ty, &parts[..]) {
             (Type::Param(index), _) => {
@@ -283,8 +279,7 @@ impl Types {
                 let mut cases = Vec::new();
                 for case in self.variant(id)?.constructors.clone() {
                     spend(4 + case.name.len() / 16)?;
-                    let fields = case.fields.iter().map(|&field| self.substitute(field, &mut with));
-                    cases.push(fields.collect::<Result<_>>()?);
+                    cases.push(try_map(case.fields, |field| self.substitute(field, &mut with))?);
                 }
                 Ok(cases)
             }

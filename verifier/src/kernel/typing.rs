@@ -1,16 +1,9 @@
 //! `t : T & e` by derivation. A program declares every variable's type, so checking is one walk.
 
 use super::families::operation;
-use super::library::{Library, resolve};
-use super::meter::{nested, spend};
-use super::types::{Keep, Part, Substitution, Types, allows, region_of};
-use super::values::Values;
-use crate::rejection::{Result, ensure, lookup, mismatch, same, violated};
-use foldhash::HashSet;
-use skolem_spec::{
-    Action, Atom, Binding, BlockId, Effect, Op, Prim, Program, Region, Signature, Type, TypeId,
-    VarId,
-};
+use super::library::resolve;
+use super::prelude::*;
+use super::types::{Keep, Part, Substitution, allows, region_of};
 
 /// Which annotations a check looks at.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,8 +40,8 @@ pub fn check(
 }
 
 pub fn root(program: &Program) -> Result<BlockId> {
-    let last = program.blocks.len().checked_sub(1);
-    last.map(|last| BlockId(last as u32)).ok_or_else(|| violated("a program has no block"))
+    let last = program.blocks.len().checked_sub(1).ok_or("a program has no block")?;
+    Ok(BlockId(last as u32))
 }
 
 pub fn var_type(program: &Program, var: VarId) -> Result<TypeId> {
@@ -60,7 +53,7 @@ pub fn atom_type(types: &mut Types, program: &Program, atom: &Atom) -> Result<Ty
         Atom::Var(var) => var_type(program, *var)?,
         Atom::Int(_) => types.intern(Type::Int),
         Atom::Bool(_) => types.intern(Type::Bool),
-        Atom::Unit => types.intern(Type::Tuple(Vec::new())),
+        Atom::Unit => types.unit(),
     })
 }
 
@@ -90,12 +83,11 @@ pub fn effect_of(
         (Op::Read, &Type::Ref(region, content)) => {
             effect.insert(Action::Read(region));
             // A function in a cell can call itself with no `rec` in sight.
-            effect
-                .extend(types.parts(content)?.contains(&Part::Function).then_some(Action::Diverge));
+            let knot = types.parts(content)?.contains(&Part::Function);
+            effect.extend(knot.then_some(Action::Diverge));
         }
         (Op::Block(locals), _) => {
-            let masked: HashSet<_> =
-                locals.iter().map(|&local| Some(Region::Local(local))).collect();
+            let masked = HashSet::from_iter(locals.iter().map(|&local| Some(Region::Local(local))));
             spend(masked.len())?;
             effect.retain(|&action| !masked.contains(&region_of(action)));
         }
@@ -166,11 +158,8 @@ impl Checker<'_> {
             }
             other => !matches!(other, Part::Param(_)),
         };
-        let parts = self.types.parts(var_type(self.program, var)?)?;
-        ensure(
-            parts.iter().all(in_scope),
-            "a type mentions a local region or parameter outside its scope",
-        )?;
+        let scoped = self.types.parts(var_type(self.program, var)?)?.iter().all(in_scope);
+        ensure(scoped, "a type mentions a local region or parameter outside its scope")?;
         let before = std::mem::replace(&mut self.scopes[var.index()], Scope::Open);
         ensure(before == Scope::Unbound, "a variable is bound twice")
     }
@@ -178,10 +167,8 @@ impl Checker<'_> {
     fn atom(&mut self, atom: &Atom) -> Result<TypeId> {
         spend(1)?;
         if let Atom::Var(var) = atom {
-            ensure(
-                self.scopes.get(var.index()) == Some(&Scope::Open),
-                "a variable is used outside its scope",
-            )?;
+            let open = self.scopes.get(var.index()) == Some(&Scope::Open);
+            ensure(open, "a variable is used outside its scope")?;
         }
         atom_type(self.types, self.program, atom)
     }
@@ -218,7 +205,7 @@ impl Checker<'_> {
     /// Checks a binding's types, and returns the effect of the blocks that it runs.
     fn binding(&mut self, binding: &Binding) -> Result<Effect> {
         let ty = var_type(self.program, binding.var)?;
-        let args = binding.args.iter().map(|arg| self.atom(arg)).collect::<Result<Vec<_>>>()?;
+        let args = try_map(&binding.args, |arg| self.atom(arg))?;
         let mut effect = Effect::new();
         match (&binding.op, &args[..], &binding.blocks[..]) {
             (Op::Fun | Op::Rec, [], &[body]) => {
@@ -245,10 +232,8 @@ impl Checker<'_> {
                 }
             }
             (Op::Block(locals), [], &[body]) => {
-                ensure(
-                    locals.iter().all(|&local| self.masks.insert(local)),
-                    "a masked region is not fresh",
-                )?;
+                let fresh = locals.iter().all(|&local| self.masks.insert(local));
+                ensure(fresh, "a masked region is not fresh")?;
                 effect = self.block(body, &[], ty)?;
                 locals.iter().for_each(|local| _ = self.masks.remove(local));
             }
@@ -290,39 +275,25 @@ impl Checker<'_> {
             (Op::Alloc, Type::Abstract(..)) => (vec![int], ty),
             (Op::Read, &Type::Ref(_, content)) => (vec![first], content),
             (Op::Read, Type::Abstract(..)) => (vec![first], int),
-            (Op::Write, &Type::Ref(_, content)) => {
-                (vec![first, content], self.types.intern(Type::Tuple(Vec::new())))
-            }
+            (Op::Write, &Type::Ref(_, content)) => (vec![first, content], self.types.unit()),
             (Op::Update(used), Type::Abstract(_, family)) if used == family => {
                 let arity = lookup(&self.types.families, family.index(), "family")?.arity as usize;
                 same("operands", arity + 1, args.len())?;
-                (
-                    [vec![first], vec![int; arity]].concat(),
-                    self.types.intern(Type::Tuple(Vec::new())),
-                )
+                ([vec![first], vec![int; arity]].concat(), self.types.unit())
             }
             (Op::Ghost(exprs), _) => {
                 let mut values = Values::default();
                 let value = operation(&mut values, exprs, args.len())?;
                 // What runs must not depend on an annotation, so a boolean must be 0 or 1 as it is.
-                ensure(
-                    ty != bool || values.truth(value)? == value,
-                    "a ghost boolean is no formula",
-                )?;
+                let fits = ty != bool || values.truth(value)? == value;
+                ensure(fits, "a ghost boolean is no formula")?;
                 let scalar = |ty: &TypeId| if *ty == bool { bool } else { int };
                 (args.iter().map(scalar).collect(), scalar(&ty))
             }
             (Op::Cite(citation), _) => {
                 let (entry, mut regions) = resolve(self.types, self.library, citation)?;
-                let params = entry
-                    .signature
-                    .params
-                    .iter()
-                    .map(|&param| self.types.substitute(param, &mut regions));
-                (
-                    params.collect::<Result<_>>()?,
-                    self.types.substitute(entry.signature.result, &mut regions)?,
-                )
+                let mut here = |&ty: &TypeId| self.types.substitute(ty, &mut regions);
+                (try_map(&entry.signature.params, &mut here)?, here(&entry.signature.result)?)
             }
             _ => return Err(violated("an operation is applied at the wrong type")),
         })

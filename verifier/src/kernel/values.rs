@@ -1,12 +1,8 @@
 //! Symbolic values: hash-consed expressions in normal form, so that equality is one comparison.
 
-use super::meter::{nested, spend};
 use super::polynomial::{Polynomial, bounded};
-use crate::rejection::{Fault, Result, ensure, lookup, violated};
-use dashu_int::IBig;
+use super::prelude::*;
 use dashu_int::ops::{BitTest, DivEuclid};
-use foldhash::HashMap;
-use skolem_spec::{Expr, ExprId, Int, Symbol};
 
 /// An expression in a [`Values`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -78,10 +74,8 @@ impl Values {
     pub fn import(&mut self, exprs: &[Expr]) -> Result<Vec<Value>> {
         let mut table = Vec::new();
         for expr in exprs {
-            let args = children(expr)
-                .into_iter()
-                .map(|id| lookup(&table, id.index(), "expression").copied());
-            let args = args.collect::<Result<_>>()?;
+            let args =
+                try_map(children(expr), |id| lookup(&table, id.index(), "expression").copied())?;
             table.push(self.rebuild(expr, args)?);
         }
         Ok(table)
@@ -106,15 +100,10 @@ impl Values {
     pub fn expr(&self, id: ExprId, unknowns: u32, params: u32) -> Result<Value> {
         let value = self.value_of(id)?;
         let scope = self.scope(value);
-        ensure(
-            scope.unknowns <= unknowns,
-            "an expression mentions an unknown that is not yet introduced",
-        )?;
-        ensure(
-            scope.params <= params && !scope.index,
-            "an expression mentions a variable outside its scope",
-        )?;
-        Ok(value)
+        let introduced = scope.unknowns <= unknowns;
+        ensure(introduced, "an expression mentions an unknown that is not yet introduced")?;
+        let bound = scope.params <= params && !scope.index;
+        ensure(bound, "an expression mentions a variable outside its scope").map(|()| value)
     }
 
     pub fn node(&self, value: Value) -> &Expr<Value> {
@@ -140,14 +129,17 @@ impl Values {
     }
 
     pub fn is_formula(&self, value: Value) -> bool {
-        matches!(
-            self.node(value),
-            Expr::Apply(Symbol::Zero | Symbol::NonNeg | Symbol::Not | Symbol::And, _)
-        )
+        use Symbol::{And, NonNeg, Not, Zero};
+        matches!(self.node(value), Expr::Apply(Zero | NonNeg | Not | And, _))
     }
 
     pub fn unknown(&mut self, number: u32) -> Result<Value> {
         self.intern(Expr::Unknown(number))
+    }
+
+    /// An application that is in normal form as it stands.
+    pub(super) fn opaque(&mut self, symbol: Symbol, args: Vec<Value>) -> Result<Value> {
+        self.intern(Expr::Apply(symbol, args))
     }
 
     pub(super) fn intern(&mut self, node: Expr<Value>) -> Result<Value> {
@@ -162,8 +154,7 @@ impl Values {
         if let Some(&known) = self.ids.get(&node) {
             return Ok(known);
         }
-        let count =
-            |number: u32| number.checked_add(1).ok_or(Fault::Dangling("variable", number as usize));
+        let count = |n: u32| n.checked_add(1).ok_or(Fault::Dangling("variable", n as usize));
         let mut scope = Scope::default();
         let children = children(&node);
         spend(24 + children.len())?;
@@ -215,23 +206,20 @@ impl Values {
             }
             (Symbol::Div, &[a, b]) => match (self.as_int(a), self.as_int(b)) {
                 (_, Some(b)) if b.is_zero() => Ok(Value::FALSE),
-                (Some(a), Some(b)) => {
-                    bounded(a).map(|()| a.div_euclid(b)).and_then(|quotient| self.int(quotient))
-                }
-                _ => self.intern(Expr::Apply(symbol, args)),
+                (Some(a), Some(b)) => self.int(bounded(a).map(|()| a.div_euclid(b))?),
+                _ => self.opaque(symbol, args),
             },
             (Symbol::Ite, &[condition, a, b]) => self.ite(condition, a, b),
             (Symbol::Zero | Symbol::Not, &[a]) => self.not(a),
             (Symbol::NonNeg, &[a]) => self.polynomial(a).and_then(|p| self.non_negative(p)),
             (Symbol::And, _) => self.and(args),
-            (Symbol::Size, &[a]) => match self.as_constructor(a).map(|(_, fields)| fields.to_vec())
-            {
-                Some(fields) => {
+            (Symbol::Size, &[a]) => match self.as_constructor(a) {
+                Some((_, fields)) => {
                     let sizes =
-                        fields.into_iter().map(|field| Ok((1, self.apply(symbol, vec![field])?)));
-                    sizes.collect::<Result<Vec<_>>>().and_then(|sizes| self.linear(1, &sizes))
+                        try_map(fields.to_vec(), |x| Ok((1, self.apply(symbol, vec![x])?)))?;
+                    self.linear(1, &sizes)
                 }
-                None => self.intern(Expr::Apply(symbol, args)),
+                None => self.opaque(symbol, args),
             },
             (Symbol::Select | Symbol::Differ, &[map, other]) => {
                 // `m = map i -> i[i] + 1` would give `m[m] = m[m] + 1`.
@@ -242,17 +230,17 @@ impl Values {
                     (Symbol::Select, Expr::Apply(Symbol::Map, body)) => {
                         self.at_index(body[0], other)
                     }
-                    _ => self.intern(Expr::Apply(symbol, args)),
+                    _ => self.opaque(symbol, args),
                 }
             }
             (Symbol::Result | Symbol::Returns, _) => {
                 // A program can compute `i[i] + 1`, so this would bring the same diagonal back.
                 let varies = args.iter().any(|&arg| self.scope(arg).index);
                 ensure(!varies, "a Skolem function depends on an index")?;
-                self.intern(Expr::Apply(symbol, args))
+                self.opaque(symbol, args)
             }
-            (Symbol::Map, [_]) => self.intern(Expr::Apply(symbol, args)),
-            _ if is_constructor(symbol) => self.intern(Expr::Apply(symbol, args)),
+            (Symbol::Map, [_]) => self.opaque(symbol, args),
+            _ if is_constructor(symbol) => self.opaque(symbol, args),
             _ => Err(violated("a symbol has the wrong number of arguments")),
         })
     }
@@ -271,19 +259,19 @@ impl Values {
         }
         match (self.as_constructor(a), self.as_constructor(b)) {
             (Some((head, xs)), Some((other, ys))) if head == other && xs.len() == ys.len() => {
-                let pairs: Vec<_> =
-                    xs.iter().zip(ys).map(|(&x, &y)| vec![condition, x, y]).collect();
-                let fields = pairs.into_iter().map(|args| self.apply(Symbol::Ite, args));
-                fields.collect::<Result<_>>().and_then(|fields| self.apply(head, fields))
+                let pairs = std::iter::zip(xs.to_vec(), ys.to_vec());
+                let fields =
+                    try_map(pairs, |(x, y)| self.apply(Symbol::Ite, vec![condition, x, y]))?;
+                self.apply(head, fields)
             }
-            _ => self.intern(Expr::Apply(Symbol::Ite, vec![condition, a, b])),
+            _ => self.opaque(Symbol::Ite, vec![condition, a, b]),
         }
     }
 
     /// Whether one value is a formula, and the other a formula, 0 or 1.
     fn both_truths(&self, a: Value, b: Value) -> bool {
-        let (x, y) = (self.is_formula(a), self.is_formula(b));
-        (x || y) && (x || a <= Value::TRUE) && (y || b <= Value::TRUE)
+        let is_truth = |value| value <= Value::TRUE || self.is_formula(value);
+        (self.is_formula(a) && is_truth(b)) || (self.is_formula(b) && is_truth(a))
     }
 
     /// The formula `a <> 0`.
@@ -298,9 +286,7 @@ impl Values {
     pub fn not(&mut self, a: Value) -> Result<Value> {
         match self.node(a) {
             Expr::Apply(Symbol::Not, args) => Ok(args[0]),
-            Expr::Apply(Symbol::Zero | Symbol::And, _) => {
-                self.intern(Expr::Apply(Symbol::Not, vec![a]))
-            }
+            Expr::Apply(Symbol::Zero | Symbol::And, _) => self.opaque(Symbol::Not, vec![a]),
             Expr::Apply(Symbol::NonNeg, args) => self.less(args[0], Value::FALSE),
             _ => self.polynomial(a).and_then(|p| self.zero(p)),
         }
@@ -328,7 +314,7 @@ impl Values {
         match all[..] {
             [] => Ok(Value::TRUE),
             [only] | [only @ Value::FALSE, ..] => Ok(only),
-            _ => self.intern(Expr::Apply(Symbol::And, all)),
+            _ => self.opaque(Symbol::And, all),
         }
     }
 
@@ -360,6 +346,10 @@ impl Values {
         }
     }
 
+    pub(super) fn unequal(&mut self, a: Value, b: Value) -> Result<Value> {
+        self.equal(a, b).and_then(|equal| self.not(equal))
+    }
+
     /// `offset + b - a`
     fn compare(&mut self, offset: i8, a: Value, b: Value) -> Result<Polynomial> {
         let mut gap = self.polynomial(b)?;
@@ -373,15 +363,16 @@ impl Values {
         if xs.len() != ys.len() {
             return Ok(Value::FALSE);
         }
-        let equations = xs.iter().zip(ys).map(|(&x, &y)| nested(|| self.equal(x, y)));
-        equations.collect::<Result<_>>().and_then(|equations| self.and(equations))
+        let equations = try_map(xs.iter().zip(ys), |(&x, &y)| nested(|| self.equal(x, y)))?;
+        self.and(equations)
     }
 
     /// What `a = b` comes to, if both are built by constructors.
     pub(super) fn equal_constructors(&mut self, a: Value, b: Value) -> Result<Option<Value>> {
         match (self.as_constructor(a), self.as_constructor(b)) {
             (Some((f, xs)), Some((g, ys))) if f == g && xs.len() == ys.len() => {
-                self.all_equal(&xs.to_vec(), &ys.to_vec()).map(Some)
+                let (xs, ys) = (xs.to_vec(), ys.to_vec());
+                self.all_equal(&xs, &ys).map(Some)
             }
             (Some(_), Some(_)) => Ok(Some(Value::FALSE)),
             _ => Ok(None),
@@ -403,8 +394,7 @@ impl Values {
             return Ok(value);
         }
         let node = self.node(value).clone();
-        let args = children(&node).into_iter();
-        let args = nested(|| args.map(|arg| self.replace(arg, done, relevant)).collect())?;
+        let args = nested(|| try_map(children(&node), |arg| self.replace(arg, done, relevant)))?;
         let result = self.rebuild(&node, args)?;
         done.insert(value, result);
         Ok(result)
@@ -430,9 +420,7 @@ impl Values {
 pub fn weight(exprs: &[Expr]) -> usize {
     let int = |n: &Int| 2 + n.0.bit_len() / 128;
     let one = |expr: &Expr| match expr {
-        Expr::Sum(constant, terms) => {
-            int(constant) + terms.iter().map(|term| int(&term.0)).sum::<usize>()
-        }
+        Expr::Sum(c, terms) => int(c) + terms.iter().map(|term| int(&term.0)).sum::<usize>(),
         other => 4 + children(other).len(),
     };
     exprs.iter().map(one).sum()

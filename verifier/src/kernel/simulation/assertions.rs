@@ -2,10 +2,7 @@
 
 use super::Session;
 use super::goal::{Cell, Goal};
-use crate::kernel::meter::spend;
-use crate::kernel::values::Value;
-use crate::rejection::{Result, ensure, lookup, same, violated};
-use skolem_spec::{Assertion, ExprId, Instantiation, PredicateId, Resource, Side};
+use crate::kernel::prelude::*;
 
 /// How to read the expressions of a declaration: the unknowns that there were when it was made,
 /// and the values of its parameters.
@@ -16,43 +13,35 @@ pub struct Reading<'a> {
 }
 
 impl Session<'_> {
-    pub fn value(&mut self, id: ExprId, reading: Reading) -> Result<Value> {
-        let template = self.values.expr(id, reading.unknowns, reading.args.len() as u32)?;
-        self.values.instantiate(template, reading.args)
+    pub fn value(&mut self, id: ExprId, at: Reading) -> Result<Value> {
+        let template = self.values.expr(id, at.unknowns, at.args.len() as u32)?;
+        self.values.instantiate(template, at.args)
     }
 
-    pub fn values(&mut self, ids: &[ExprId], reading: Reading) -> Result<Vec<Value>> {
-        ids.iter().map(|&id| self.value(id, reading)).collect()
+    pub fn values(&mut self, ids: &[ExprId], at: Reading) -> Result<Vec<Value>> {
+        ids.iter().map(|&id| self.value(id, at)).collect()
     }
 
     /// Gains an assertion.
-    pub(super) fn produce(
-        &mut self,
-        goal: &mut Goal,
-        assertion: &Assertion,
-        reading: Reading,
-    ) -> Result {
-        let mut facts = vec![self.value(assertion.fact, reading)?];
-        for resource in &assertion.resources {
+    pub(super) fn produce(&mut self, goal: &mut Goal, gained: &Assertion, at: Reading) -> Result {
+        let mut facts = vec![self.value(gained.fact, at)?];
+        for resource in &gained.resources {
             match resource {
                 &Resource::Cell(side, ty, address, content) => {
-                    let (address, content) =
-                        (self.value(address, reading)?, self.value(content, reading)?);
-                    let twice =
-                        goal.heaps[side as usize].insert(address, Cell { ty, content }).is_some();
-                    facts.push(Value::from(!twice));
+                    let (address, content) = (self.value(address, at)?, self.value(content, at)?);
+                    let earlier = goal.heaps[side as usize].insert(address, Cell { ty, content });
+                    facts.push(Value::from(earlier.is_none()));
                     let epoch = self.region(ty)?.and_then(|region| goal.store.regions.get(&region));
-                    if let (Side::Right, Some(&known)) =
-                        (side, epoch.and_then(|epoch| epoch.contents.get(&address)))
-                    {
+                    let known = epoch.and_then(|epoch| epoch.contents.get(&address));
+                    if let (Side::Right, Some(&known)) = (side, known) {
                         facts.push(self.values.equal(content, known)?);
                     }
                 }
                 Resource::Predicate(id, args) => {
-                    goal.predicates.push((*id, self.values(args, reading)?))
+                    goal.predicates.push((*id, self.values(args, at)?))
                 }
                 &Resource::Related(ty, left, right) => {
-                    let values = [self.value(left, reading)?, self.value(right, reading)?];
+                    let values = [self.value(left, at)?, self.value(right, at)?];
                     if self.types.is_plain(ty)? {
                         facts.push(self.values.equal(values[0], values[1])?);
                     } else if self.position(goal, ty, values)?.is_none() {
@@ -71,36 +60,30 @@ impl Session<'_> {
         &mut self,
         goal: &mut Goal,
         assertion: &Assertion,
-        reading: Reading,
+        at: Reading,
         what: &'static str,
     ) -> Result {
-        let mut facts = vec![self.value(assertion.fact, reading)?];
+        let mut facts = vec![self.value(assertion.fact, at)?];
         for resource in &assertion.resources {
             facts.push(match resource {
                 &Resource::Cell(side, ty, address, content) => {
-                    let (address, content) =
-                        (self.value(address, reading)?, self.value(content, reading)?);
+                    let (address, content) = (self.value(address, at)?, self.value(content, at)?);
                     let cell = goal.heaps[side as usize].remove(&address);
-                    let cell =
-                        cell.ok_or_else(|| violated("a cell of the footprint is not owned"))?;
+                    let cell = cell.ok_or("a cell of the footprint is not owned")?;
                     same("type of a cell of the footprint", ty, cell.ty)?;
                     if let (Side::Right, Some(region)) = (side, self.region(ty)?) {
-                        goal.store
-                            .regions
-                            .entry(region)
-                            .or_default()
-                            .contents
-                            .insert(address, cell.content);
+                        let epoch = goal.store.regions.entry(region).or_default();
+                        epoch.contents.insert(address, cell.content);
                     }
                     self.values.equal(cell.content, content)?
                 }
                 Resource::Predicate(id, args) => {
-                    let args = self.values(args, reading)?;
+                    let args = self.values(args, at)?;
                     let owned = take_predicate(goal, *id, args.first())?;
                     self.values.all_equal(&owned, &args)?
                 }
                 &Resource::Related(ty, left, right) => {
-                    let values = [self.value(left, reading)?, self.value(right, reading)?];
+                    let values = [self.value(left, at)?, self.value(right, at)?];
                     self.relation(goal, ty, values)?
                 }
             });
@@ -120,11 +103,8 @@ impl Session<'_> {
         self.need(Instantiation::HeapPers)?;
         let predicate = lookup(&self.predicates, id.index(), "predicate")?.clone();
         let clause = lookup(&predicate.clauses, clause as usize, "clause")?;
-        same(
-            "arguments and witnesses",
-            predicate.arity as usize + clause.witnesses as usize,
-            args.len(),
-        )?;
+        let expected = predicate.arity as usize + clause.witnesses as usize;
+        same("arguments and witnesses", expected, args.len())?;
         self.consume(goal, &clause.body, Reading { unknowns: 0, args: &args }, "the clause holds")?;
         args.truncate(predicate.arity as usize);
         goal.predicates.push((id, args));
@@ -141,17 +121,14 @@ impl Session<'_> {
         self.need(Instantiation::HeapPers)?;
         let predicate = lookup(&self.predicates, id.index(), "predicate")?.clone();
         let owned = take_predicate(&mut goal, id, Some(&first))?;
-        ensure(
-            owned.len() == predicate.arity as usize,
-            "a predicate has the wrong number of arguments",
-        )?;
+        let fits = owned.len() == predicate.arity as usize;
+        ensure(fits, "a predicate has the wrong number of arguments")?;
         let mut cases = Vec::new();
         for clause in &predicate.clauses {
             let mut case = goal.fork()?;
             spend(owned.len())?;
-            let args =
-                [&owned[..], &case.facts.fresh_list(&mut self.values, clause.witnesses as usize)?]
-                    .concat();
+            let witnesses = case.facts.fresh_list(&mut self.values, clause.witnesses as usize)?;
+            let args = [&owned[..], &witnesses].concat();
             self.produce(&mut case, &clause.body, Reading { unknowns: 0, args: &args })?;
             cases.push(case);
         }
@@ -161,8 +138,7 @@ impl Session<'_> {
 
 fn take_predicate(goal: &mut Goal, id: PredicateId, first: Option<&Value>) -> Result<Vec<Value>> {
     spend(1 + goal.predicates.len())?;
-    let position =
-        goal.predicates.iter().position(|(owned, args)| *owned == id && args.first() == first);
-    let position = position.ok_or_else(|| violated("a heap predicate is not owned"))?;
-    Ok(goal.predicates.remove(position).1)
+    let sought = |(owned, args): &(_, Vec<_>)| *owned == id && args.first() == first;
+    let position = goal.predicates.iter().position(sought);
+    Ok(goal.predicates.remove(position.ok_or("a heap predicate is not owned")?).1)
 }

@@ -1,13 +1,8 @@
 //! Canonical programs with each variable resolved to a slot of its function's frame.
 
 use crate::kernel::families::{ghost, operation};
-use crate::kernel::meter::{nested, spend};
-use crate::kernel::types::Types;
+use crate::kernel::prelude::*;
 use crate::kernel::typing::{atom_type, root, var_type};
-use crate::kernel::values::{Value, Values};
-use crate::rejection::{Result, lookup};
-use foldhash::HashMap;
-use skolem_spec::{Atom, Binding, BlockId, Op, Program, TypeId, VarId};
 
 /// A program as the machine runs it. Blocks and positions are those of the program.
 #[derive(Clone)]
@@ -151,8 +146,7 @@ impl Compiler<'_> {
         tail: bool,
     ) -> Result<Instruction> {
         spend(10 + binding.args.len())?;
-        let args =
-            binding.args.iter().map(|arg| self.operand(layout, arg)).collect::<Result<Vec<_>>>()?;
+        let args = try_map(&binding.args, |arg| self.operand(layout, arg))?;
         let subject = match binding.args.first() {
             Some(first) if binding.op != Op::Alloc => atom_type(self.types, self.program, first)?,
             _ => var_type(self.program, binding.var)?,
@@ -165,16 +159,9 @@ impl Compiler<'_> {
             }
             _ => Value::UNIT,
         };
-        let (op, blocks) = (binding.op.clone(), binding.blocks.clone());
-        Ok(Instruction {
-            op,
-            args,
-            blocks,
-            target: layout.bind(binding.var),
-            subject,
-            template,
-            tail,
-        })
+        let (op, blocks, target) =
+            (binding.op.clone(), binding.blocks.clone(), layout.bind(binding.var));
+        Ok(Instruction { op, args, blocks, target, subject, template, tail })
     }
 
     fn operand(&mut self, layout: &mut Layout, atom: &Atom) -> Result<Operand> {

@@ -4,11 +4,8 @@ use super::Session;
 use super::goal::{Control, Exit, Goal, Thread};
 use super::lemmas::Power;
 use super::locations::Since;
-use crate::kernel::meter::spend;
+use crate::kernel::prelude::*;
 use crate::kernel::types::allows;
-use crate::kernel::values::Value;
-use crate::rejection::{Result, ensure, violated};
-use skolem_spec::{Action, Effect, Side, Symbol, Type, TypeId};
 
 impl Thread {
     pub(super) fn result(&self) -> Result<Value> {
@@ -53,10 +50,7 @@ impl Session<'_> {
         if !goal.threads.iter().any(Thread::has_diverged) {
             self.stores_agree(goal)?;
         }
-        std::mem::take(&mut goal.unproved)
-            .into_iter()
-            .map(|pair| self.function_goal(goal, pair))
-            .collect()
+        try_map(std::mem::take(&mut goal.unproved), |pair| self.function_goal(goal, pair))
     }
 
     /// Related functions take related arguments to related results, at any later time.
@@ -67,9 +61,8 @@ impl Session<'_> {
         let arguments = self.introduce(&mut body, from)?;
         for side in Side::BOTH {
             let function = pair.values[side as usize];
-            if self.stand_ins.contains(&side)
-                && matches!(self.values.as_constructor(function), Some((Symbol::Absent, _)))
-            {
+            let absent = matches!(self.values.as_constructor(function), Some((Symbol::Absent, _)));
+            if absent && self.stand_ins.contains(&side) {
                 body.excused = true;
             } else {
                 body.threads[side as usize] = Thread::calling(function, arguments[side as usize]);
@@ -83,10 +76,9 @@ impl Session<'_> {
         let mut controls = goal.threads.each_ref().map(|thread| thread.control);
         if let Some(stand_in) = stand_in {
             let side =
-                Side::BOTH.into_iter().find(|&side| controls[side as usize] == Control::Diverged);
+                Side::BOTH.into_iter().find(|&side| goal.threads[side as usize].has_diverged());
             let side = side.filter(|side| self.stand_ins.contains(side));
-            controls[side.ok_or_else(|| violated("no side may have a stand-in here"))? as usize] =
-                stand_in;
+            controls[side.ok_or("no side may have a stand-in here")? as usize] = stand_in;
         }
         Ok(controls)
     }
@@ -98,21 +90,13 @@ impl Session<'_> {
         ty: TypeId,
         stand_in: Option<Control>,
     ) -> Result<Vec<Goal>> {
-        let [
-            Control::Call { function: f, argument: x, .. },
-            Control::Call { function: g, argument: y, .. },
-        ] = self.controls(goal, stand_in)?
-        else {
-            return Err(violated("the sides do not both stand at a call"));
-        };
-        let position = self
-            .position(goal, ty, [f, g])?
-            .ok_or_else(|| violated("the functions called are not related"))?;
+        let [left, right] = self.controls(goal, stand_in)?.map(Control::as_call);
+        let ((f, x), (g, y)) = left.zip(right).ok_or("the sides do not both stand at a call")?;
+        let position = self.position(goal, ty, [f, g])?;
+        let position = position.ok_or("the functions called are not related")?;
         // Otherwise `f` would be related to `g` because `f` is related to `g`.
-        ensure(
-            position < goal.older || goal.has_progressed(),
-            "a hypothesis is used before both sides have stepped",
-        )?;
+        let guarded = position < goal.older || goal.has_progressed();
+        ensure(guarded, "a hypothesis is used before both sides have stepped")?;
         let (from, _, to) = self.arrow(ty)?;
         let related = self.relation(goal, from, [x, y])?;
         self.require(goal, related, "the arguments are related")?;
@@ -121,14 +105,12 @@ impl Session<'_> {
         goal.store.disturb(&self.effect(goal)?)?;
         let results = self.introduce(goal, to)?;
         if let Some(skolem) = skolem {
-            let known = vec![self.values.equal(results[1], skolem.result)?, skolem.returns];
-            let known = self.values.and(known)?;
-            self.assume(goal, known)?;
+            self.has_returned(goal, &skolem, results[1])?;
         }
-        for (thread, result) in
-            goal.threads.iter_mut().zip(results).filter(|(thread, _)| !thread.has_diverged())
-        {
-            (thread.control, thread.stepped) = (Control::Value(result), true);
+        for (thread, result) in goal.threads.iter_mut().zip(results) {
+            if !thread.has_diverged() {
+                (thread.control, thread.stepped) = (Control::Value(result), true);
+            }
         }
         Ok(started)
     }
@@ -151,46 +133,42 @@ impl Session<'_> {
             return Ok(None);
         };
         let (from, _, result_type) = self.arrow(ty)?;
-        if effect.contains(&Action::Any)
-            || !self.types.is_plain(from)?
-            || !self.types.is_plain(result_type)?
-        {
+        let known = !effect.contains(&Action::Any);
+        if !(known && self.types.is_plain(from)? && self.types.is_plain(result_type)?) {
             return Ok(None);
         }
         let mut inputs = vec![function, argument];
         for action in effect {
             if let Action::Read(region) = action {
                 let state = &mut goal.store.regions.entry(region).or_default().state;
-                inputs.push(
-                    *state.insert(state.map_or_else(|| goal.facts.fresh(&mut self.values), Ok)?),
-                );
+                let value = state.map_or_else(|| goal.facts.fresh(&mut self.values), Ok)?;
+                inputs.push(*state.insert(value));
             }
         }
         let returns = self.values.apply(Symbol::Returns, inputs.clone())?;
-        let (result, returns) =
-            (self.values.apply(Symbol::Result, inputs)?, self.values.truth(returns)?);
-        Ok(Some(Skolem { result, returns, result_type }))
+        let result = self.values.apply(Symbol::Result, inputs)?;
+        Ok(Some(Skolem { result, returns: self.values.truth(returns)?, result_type }))
     }
 
     /// The right side passes over a call that returns and leaves its heap as it was.
     pub(super) fn skip(&mut self, goal: &mut Goal) -> Result {
-        let skolem = self.skolem(goal)?;
-        let skolem = skolem.ok_or_else(|| {
-            violated("the right side does not stand at a call with a known effect on plain data")
-        })?;
+        let unknown = "the right side does not stand at a call with a known effect on plain data";
+        let skolem = self.skolem(goal)?.ok_or(unknown)?;
         let effect = self.effect(goal)?;
-        ensure(
-            !effect.iter().any(|action| matches!(action, Action::Write(_))),
-            "a call that writes is not matched",
-        )?;
+        let writes = effect.iter().any(|action| matches!(action, Action::Write(_)));
+        ensure(!writes, "a call that writes is not matched")?;
         if allows(&effect, Action::Diverge) {
             self.require(goal, skolem.returns, "the call returns")?;
         }
         let result = self.unknown(&mut goal.facts, skolem.result_type)?;
-        let known = vec![self.values.equal(result, skolem.result)?, skolem.returns];
-        let known = self.values.and(known)?;
         (goal.threads[1].control, goal.threads[1].stepped) = (Control::Value(result), true);
-        self.assume(goal, known)
+        self.has_returned(goal, &skolem, result)
+    }
+
+    /// Learns that a call has returned this result.
+    fn has_returned(&mut self, goal: &mut Goal, call: &Skolem, result: Value) -> Result {
+        let equal = self.values.equal(result, call.result)?;
+        self.values.and(vec![equal, call.returns]).and_then(|known| self.assume(goal, known))
     }
 
     /// Closes a goal whose sides have returned as its exit demands.
@@ -208,17 +186,12 @@ impl Session<'_> {
             }
             Exit::Related(ty) => {
                 ensure(witnesses.is_empty(), "a function's return has witnesses")?;
-                ensure(
-                    stand_in.is_none() || goal.excused,
-                    "one side returns and the other has diverged",
-                )?;
-                let returned = goal
-                    .threads
-                    .iter()
-                    .all(|thread| thread.has_diverged() || thread.result().is_ok());
-                let (true, [Control::Value(left), Control::Value(right)]) =
-                    (returned, self.controls(&goal, stand_in.map(Control::Value))?)
-                else {
+                let excused = stand_in.is_none() || goal.excused;
+                ensure(excused, "one side returns and the other has diverged")?;
+                let controls = self.controls(&goal, stand_in.map(Control::Value))?;
+                let ended = |thread: &Thread| thread.has_diverged() || thread.result().is_ok();
+                ensure(goal.threads.iter().all(ended), "a side has not returned")?;
+                let [Control::Value(left), Control::Value(right)] = controls else {
                     return Err(violated("a side has not returned"));
                 };
                 let related = self.relation(&goal, ty, [left, right])?;

@@ -4,13 +4,7 @@ use super::lemmas::{Hypothesis, Power};
 use super::locations::Instance;
 use super::store::Store;
 use crate::kernel::facts::Facts;
-use crate::kernel::meter::spend;
-use crate::kernel::values::{Value, Values};
-use crate::rejection::Result;
-use foldhash::HashMap;
-use skolem_spec::{BlockId, PredicateId, TypeId};
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use crate::kernel::prelude::*;
 
 /// Arrays of two are indexed by side.
 #[derive(Clone)]
@@ -85,6 +79,14 @@ pub struct Frame {
     pub position: u32,
     /// `()` in the slots not yet set.
     pub slots: Rc<Vec<Value>>,
+}
+
+impl Control {
+    /// The function and the argument, if this is a call.
+    pub(super) fn as_call(self) -> Option<(Value, Value)> {
+        let Self::Call { function, argument, .. } = self else { return None };
+        Some((function, argument))
+    }
 }
 
 impl Thread {
@@ -175,16 +177,12 @@ impl Goal {
             }
             for (mut address, mut cell) in std::mem::take(heap) {
                 change(&mut address).and_then(|()| change(&mut cell.content))?;
-                if heap.insert(address, cell).is_some() {
-                    return Err(crate::rejection::violated(
-                        "two owned cells would have one address",
-                    ));
-                }
+                let alone = heap.insert(address, cell).is_none();
+                ensure(alone, "two owned cells would have one address")?;
             }
         }
         let predicates = self.predicates.iter_mut().flat_map(|owned| &mut owned.1);
-        predicates
-            .chain(self.related.iter_mut().flat_map(|pair| &mut pair.values))
-            .try_for_each(change)
+        let related = self.related.iter_mut().flat_map(|pair| &mut pair.values);
+        predicates.chain(related).try_for_each(change)
     }
 }

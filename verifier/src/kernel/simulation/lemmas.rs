@@ -3,10 +3,7 @@
 use super::Session;
 use super::assertions::Reading;
 use super::goal::{Control, Exit, Frame, Goal, Thread};
-use crate::kernel::values::Value;
-use crate::rejection::{Result, ensure, lookup, same, violated};
-use skolem_spec::{Action, Call, Lemma, LemmaId, LemmaKind, Side, Symbol};
-use std::rc::Rc;
+use crate::kernel::prelude::*;
 
 /// What a goal may do: that of a lemma of each kind. A function's goal may do everything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +34,7 @@ impl Hypothesis {
         calls.filter_map(|(side, call)| Some((side, call.as_ref()?)))
     }
 
-    fn kind(&self) -> (Power, &[skolem_spec::ExprId]) {
+    fn kind(&self) -> (Power, &[ExprId]) {
         match &self.lemma.kind {
             LemmaKind::Summary(measure) => (Power::Summary, measure),
             LemmaKind::Silent => (Power::Silent, &[]),
@@ -55,12 +52,10 @@ impl Session<'_> {
     fn frame(&self, side: Side, value: Value) -> Result<Frame> {
         let code = &self.code[side as usize];
         if let Some((Symbol::Frame(block, position), slots)) = self.values.as_constructor(value)
-            && code
-                .blocks
-                .get(&block)
-                .is_some_and(|body| code.functions[&body.function].slots.len() == slots.len())
+            && let Some(body) = code.blocks.get(&block)
+            && code.functions[&body.function].slots.len() == slots.len()
         {
-            crate::kernel::meter::spend(slots.len())?;
+            spend(slots.len())?;
             return Ok(Frame { block, position, slots: Rc::new(slots.to_vec()) });
         }
         Err(violated("this is not a frame of the program"))
@@ -69,24 +64,17 @@ impl Session<'_> {
     /// Brings a lemma into scope, and gives the goal that proves it: for any arguments, at any
     /// later time, with only what it requires.
     pub(super) fn lemma(&mut self, goal: &mut Goal, lemma: &Lemma) -> Result<Goal> {
-        let proved = Hypothesis {
-            lemma: Rc::new(lemma.clone()),
-            unknowns: goal.facts.unknowns,
-            inductive: None,
-        };
+        let unknowns = goal.facts.unknowns;
+        let proved = Hypothesis { lemma: Rc::new(lemma.clone()), unknowns, inductive: None };
         ensure(proved.calls().count() > 0, "a lemma is about no call")?;
         let mut proof = goal.later(Exit::Never)?;
         let args = proof.facts.fresh_list(&mut self.values, lemma.params as usize)?;
         let (reading, (power, measure)) = (proved.reading(&args), proved.kind());
         self.produce(&mut proof, &lemma.requires, reading)?;
         for (side, call) in proved.calls() {
-            let mut thread = Thread::calling(
-                self.value(call.function, reading)?,
-                self.value(call.argument, reading)?,
-            );
-            for frame in self.values(&call.frames, reading)? {
-                thread.stack.push(self.frame(side, frame)?);
-            }
+            let function = self.value(call.function, reading)?;
+            let mut thread = Thread::calling(function, self.value(call.argument, reading)?);
+            thread.stack = try_map(self.values(&call.frames, reading)?, |v| self.frame(side, v))?;
             proof.threads[side as usize] = thread;
         }
         let inductive = Some(self.values(measure, reading)?.into());
@@ -125,11 +113,8 @@ impl Session<'_> {
             args.extend(goal.facts.fresh_list(&mut self.values, outcome.witnesses as usize)?);
             self.produce(goal, &outcome.state, hypothesis.reading(&args))?;
             same("results of the lemma", hypothesis.calls().count(), outcome.results.len())?;
-            results = self
-                .values(&outcome.results, hypothesis.reading(&args))?
-                .into_iter()
-                .map(Control::Value)
-                .collect();
+            let values = self.values(&outcome.results, hypothesis.reading(&args))?;
+            results = values.into_iter().map(Control::Value).collect();
         }
         for ((side, _), result) in hypothesis.calls().zip(results) {
             let thread = &mut goal.threads[side as usize];
@@ -144,20 +129,16 @@ impl Session<'_> {
         ensure(power <= goal.power, "the lemma may do more than this goal")?;
         if power > Power::Summary {
             let guarded = hypothesis.inductive.is_some() || power == Power::Passing;
-            ensure(
-                !guarded || goal.has_progressed(),
-                "a hypothesis is used before both sides have stepped",
-            )?;
+            let early = guarded && !goal.has_progressed();
+            ensure(!early, "a hypothesis is used before both sides have stepped")?;
             // One call that may or may not return would leave the other side out of step.
             let alone = hypothesis.calls().count() == 1 && hypothesis.lemma.ensures.is_some();
             let other_diverged = goal.threads.iter().any(Thread::has_diverged);
             ensure(!alone || other_diverged, "a lemma without a measure is used on one side only")
         } else if let Some(before) = &hypothesis.inductive {
-            let mut smaller = Value::FALSE;
-            for (now, &before) in
-                self.values(measure, reading)?.into_iter().zip(before.iter()).rev()
-            {
-                let values = &mut self.values;
+            let measure = self.values(measure, reading)?;
+            let (values, mut smaller) = (&mut self.values, Value::FALSE);
+            for (&now, &before) in measure.iter().zip(before.iter()).rev() {
                 let drops = vec![values.at_most(Value::FALSE, now)?, values.less(now, before)?];
                 let stays = vec![values.equal(now, before)?, smaller];
                 let (drops, stays) = (values.and(drops)?, values.and(stays)?);
@@ -172,17 +153,14 @@ impl Session<'_> {
     /// Demands that a side stands at a lemma's call, and pops the frames that the lemma covers.
     fn take_call(&mut self, goal: &mut Goal, side: Side, call: &Call, reading: Reading) -> Result {
         let thread = &mut goal.threads[side as usize];
-        let (Control::Call { function, argument, .. }, Some(rest)) =
-            (thread.control, thread.stack.len().checked_sub(call.frames.len()))
-        else {
-            return Err(violated("a side does not stand at the lemma's call"));
-        };
+        let rest = thread.stack.len().checked_sub(call.frames.len());
+        let standing = thread.control.as_call().zip(rest);
+        let ((function, argument), rest) =
+            standing.ok_or("a side does not stand at the lemma's call")?;
         let mut found = vec![function, argument];
-        for frame in thread.stack.split_off(rest) {
-            found.push(self.reify(&frame)?);
-        }
-        let expected =
-            self.values(&[&[call.function, call.argument], &call.frames[..]].concat(), reading)?;
+        found.extend(try_map(thread.stack.split_off(rest), |frame| self.reify(&frame))?);
+        let expected = [&[call.function, call.argument], &call.frames[..]].concat();
+        let expected = self.values(&expected, reading)?;
         let equal = self.values.all_equal(&found, &expected)?;
         self.require(goal, equal, "the call is the lemma's")
     }
@@ -195,17 +173,11 @@ impl Session<'_> {
         args: &[Value],
         witnesses: &[Value],
     ) -> Result {
-        let outcome = lemma
-            .lemma
-            .ensures
-            .as_ref()
-            .ok_or_else(|| violated("a call returns that the lemma says never does"))?;
+        let outcome = lemma.lemma.ensures.as_ref();
+        let outcome = outcome.ok_or("a call returns that the lemma says never does")?;
         same("witnesses of the outcome", outcome.witnesses as usize, witnesses.len())?;
         let args = [args, witnesses].concat();
-        let found = lemma
-            .calls()
-            .map(|(side, _)| goal.threads[side as usize].result())
-            .collect::<Result<Vec<_>>>()?;
+        let found = try_map(lemma.calls(), |(side, _)| goal.threads[side as usize].result())?;
         let expected = self.values(&outcome.results, lemma.reading(&args))?;
         let equal = self.values.all_equal(&found, &expected)?;
         self.require(goal, equal, "the results are the lemma's")?;

@@ -3,11 +3,7 @@
 use super::Session;
 use super::assertions::Reading;
 use super::goal::{Control, Goal};
-use crate::kernel::meter::spend;
-use crate::kernel::values::Value;
-use crate::rejection::{Result, ensure, lookup, same, violated};
-use skolem_spec::{Instantiation, Location, LocationId, Resource, Type};
-use std::rc::Rc;
+use crate::kernel::prelude::*;
 
 /// A location as one goal sees it.
 #[derive(Clone)]
@@ -69,18 +65,15 @@ impl Session<'_> {
     }
 
     /// Demands that `always` is a preorder, and so is the guarantee within it; then the footprint.
-    pub(super) fn create(
-        &mut self,
-        goal: &mut Goal,
-        location: &Location,
-        state: Vec<Value>,
-    ) -> Result {
-        let is_name = |resource: &Resource| matches!(resource, Resource::Cell(_, ty, ..) if self.types.get(*ty) == Ok(&Type::Name));
-        if !state.is_empty() || !location.footprint.resources.iter().all(is_name) {
+    pub(super) fn create(&mut self, goal: &mut Goal, new: &Location, state: Vec<Value>) -> Result {
+        let is_name = |ty: &TypeId| self.types.get(*ty) == Ok(&Type::Name);
+        let mut owned = new.footprint.resources.iter();
+        let only_names = owned.all(|it| matches!(it, Resource::Cell(_, ty, ..) if is_name(ty)));
+        if !state.is_empty() || !only_names {
             self.need(Instantiation::HeapPers)?;
         }
         let instance = Instance {
-            location: Rc::new(location.clone()),
+            location: Rc::new(new.clone()),
             unknowns: goal.facts.unknowns,
             state: state.into(),
             since: Since::Nothing,
@@ -93,21 +86,16 @@ impl Session<'_> {
             (Since::Anything, "`always` is a preorder"),
             (Since::Calls, "the guarantee is a preorder"),
         ] {
-            let steps =
-                vec![self.moves(&instance, how, &a, &b)?, self.moves(&instance, how, &b, &c)?];
+            let mut moves = |old, new| self.moves(&instance, how, old, new);
+            let steps = vec![moves(&a, &b)?, moves(&b, &c)?];
             let (both, whole) = (self.values.and(steps)?, self.moves(&instance, how, &a, &c)?);
             let laws = vec![self.moves(&instance, how, &a, &a)?, self.values.implies(both, whole)?];
             let laws = self.values.and(laws)?;
             self.require(goal, laws, what)?;
         }
         goal.facts.unknowns = instance.unknowns;
-        self.consume(
-            goal,
-            &location.footprint,
-            instance.reading(&instance.state),
-            "the rely holds",
-        )?;
-        self.enters_doom(goal, &instance, None, &instance.state)?;
+        self.consume(goal, &new.footprint, instance.reading(&instance.state), "the rely holds")?;
+        self.enters_doom(goal, &instance, None)?;
         goal.locations.push(instance);
         Ok(())
     }
@@ -133,16 +121,13 @@ impl Session<'_> {
         let instance = lookup(&goal.locations, id.index(), "location")?.clone();
         ensure(instance.open, "the location is not open")?;
         same("witnesses of the state", instance.state.len(), state.len())?;
-        self.consume(
-            goal,
-            &instance.location.footprint,
-            instance.reading(&state),
-            "the rely holds",
-        )?;
+        let footprint = &instance.location.footprint;
+        self.consume(goal, footprint, instance.reading(&state), "the rely holds")?;
         let moved = self.moves(&instance, Since::Anything, &instance.state, &state)?;
         self.require(goal, moved, "`always` holds")?;
-        self.enters_doom(goal, &instance, Some(&instance.state), &state)?;
-        goal.locations[id.index()] = Instance { state: state.into(), open: false, ..instance };
+        let closed = Instance { state: state.into(), open: false, ..instance.clone() };
+        self.enters_doom(goal, &closed, Some(&instance.state))?;
+        goal.locations[id.index()] = closed;
         Ok(())
     }
 
@@ -170,12 +155,12 @@ impl Session<'_> {
     }
 
     /// Demands that a location becomes doomed only where its side has diverged.
-    fn enters_doom(&mut self, goal: &Goal, instance: &Instance, old: Option<&[Value]>, new: &[Value]) -> Result {
-        if instance.location.doom.is_some_and(|(side, _)| goal.threads[side as usize].has_diverged()) {
+    fn enters_doom(&mut self, goal: &Goal, now: &Instance, old: Option<&[Value]>) -> Result {
+        if now.location.doom.is_some_and(|(side, _)| goal.threads[side as usize].has_diverged()) {
             return Ok(());
         }
-        let (before, now) = (self.doomed(instance, old)?, self.doomed(instance, Some(new))?);
-        let stays = self.values.implies(now, before)?;
+        let (before, after) = (self.doomed(now, old)?, self.doomed(now, Some(&now.state))?);
+        let stays = self.values.implies(after, before)?;
         self.require(goal, stays, "doom begins only on a side that has diverged")
     }
 
@@ -183,7 +168,7 @@ impl Session<'_> {
     /// from returning on the other.
     pub(super) fn doom(&mut self, goal: &mut Goal, id: LocationId) -> Result {
         let instance = lookup(&goal.locations, id.index(), "location")?.clone();
-        let (side, _) = instance.location.doom.ok_or_else(|| violated("the location has no doom"))?;
+        let (side, _) = instance.location.doom.ok_or("the location has no doom")?;
         (goal.threads[side as usize].control, goal.excused) = (Control::Diverged, true);
         self.fate(goal, &instance, Since::Anything, true)
     }

@@ -4,11 +4,7 @@ use super::Session;
 use super::code::{Code, Instruction, Operand};
 use super::goal::{Cell, Control, Frame, Goal};
 use crate::kernel::facts::remainder;
-use crate::kernel::meter::spend;
-use crate::kernel::values::{Value, Values};
-use crate::rejection::{Result, lookup, same, violated};
-use skolem_spec::{BlockId, Instantiation, Op, Prim, Side, Symbol, Type, TypeId};
-use std::rc::Rc;
+use crate::kernel::prelude::*;
 
 /// Why a side stands still.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,16 +61,14 @@ impl Code {
         itself: Value,
         args: &[Value],
     ) -> Result<Frame> {
-        let function =
-            self.functions.get(&body).ok_or_else(|| violated("a closure has no such body"))?;
+        let function = self.functions.get(&body).ok_or("a closure has no such body")?;
         same("captured values", function.captures.len(), captured.len())?;
         spend(4 + function.slots.len() / 4)?;
         let mut slots = vec![Value::UNIT; function.slots.len()];
-        let captures =
-            function.captures.iter().map(|capture| capture.1).zip(captured.iter().copied());
-        captures
-            .chain(function.itself.map(|slot| (slot, itself)))
-            .for_each(|(slot, value)| slots[slot] = value);
+        for (&(_, slot), &value) in function.captures.iter().zip(captured) {
+            slots[slot] = value;
+        }
+        function.itself.iter().for_each(|&slot| slots[slot] = itself);
         let mut frame = Frame { block: body, position: 0, slots: Rc::new(slots) };
         frame.enter(self, body, args).map(|()| frame)
     }
@@ -92,11 +86,8 @@ impl Session<'_> {
                 (Control::Diverged, _) => return Ok((Stop::Diverged, made)),
                 (Control::Value(value), None) => return Ok((Stop::Returned(value), made)),
                 (Control::Value(value), Some(frame)) => {
-                    let waiting = lookup(
-                        &code.blocks[&frame.block].instructions,
-                        frame.position as usize,
-                        "binding",
-                    )?;
+                    let instructions = &code.blocks[&frame.block].instructions;
+                    let waiting = lookup(instructions, frame.position as usize, "binding")?;
                     frame.set(waiting.target, value)?;
                     frame.position += 1;
                     thread.control = Control::Running;
@@ -122,12 +113,11 @@ impl Session<'_> {
 
     /// Runs the top frame's next binding, or leaves its block.
     fn advance(&mut self, goal: &mut Goal, side: Side, code: &Code) -> Result<Option<Stop>> {
-        let mut frame =
-            goal.threads[side as usize].stack.pop().ok_or_else(|| violated("no frame runs"))?;
+        let mut frame = goal.threads[side as usize].stack.pop().ok_or("no frame runs")?;
         let body = &code.blocks[&frame.block];
         let (mut control, mut keep, mut stop) = (Control::Running, true, None);
         if let Some(instruction) = body.instructions.get(frame.position as usize) {
-            match self.execute(goal, side, code, &frame, instruction)? {
+            match self.execute(goal, side, &frame, instruction)? {
                 Next::Value(value) => {
                     frame.set(instruction.target, value)?;
                     frame.position += 1;
@@ -152,13 +142,12 @@ impl Session<'_> {
         &mut self,
         goal: &mut Goal,
         side: Side,
-        code: &Code,
         frame: &Frame,
-        instruction: &Instruction,
+        next: &Instruction,
     ) -> Result<Next> {
-        let Instruction { op, subject, template, .. } = instruction;
-        spend(instruction.args.len() / 2)?;
-        let args: Vec<_> = instruction.args.iter().map(|&arg| frame.get(arg)).collect();
+        let Instruction { op, args, blocks, subject, template, .. } = next;
+        spend(args.len() / 2)?;
+        let args: Vec<_> = args.iter().map(|&arg| frame.get(arg)).collect();
         let owned = |address| goal.heaps[side as usize].contains_key(&address);
         let value = match (op, &args[..]) {
             // Ownership is sole, so two owned addresses are two cells.
@@ -175,10 +164,9 @@ impl Session<'_> {
                 _ => return Ok(Next::Stop(Stop::Shape(data, *subject))),
             },
             (Op::Fun | Op::Rec, _) => {
-                let body = instruction.blocks[0];
-                let captured =
-                    code.functions[&body].captures.iter().map(|capture| frame.slots[capture.0]);
-                self.values.apply(Symbol::Closure(body), captured.collect())?
+                let captures = &self.code[side as usize].functions[&blocks[0]].captures;
+                let captured = captures.iter().map(|capture| frame.slots[capture.0]).collect();
+                self.values.apply(Symbol::Closure(blocks[0]), captured)?
             }
             (Op::Apply, &[function, argument]) => {
                 return Ok(Next::Control(Control::Call { function, argument, ty: Some(*subject) }));

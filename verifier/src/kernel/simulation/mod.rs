@@ -11,18 +11,13 @@ pub mod relations;
 pub mod store;
 
 use super::facts::Facts;
+use super::prelude::*;
 use super::squares::Square;
-use super::types::{Keep, Substitution, Types};
-use super::values::{Value, Values};
-use crate::rejection::{Result, ensure, same, violated};
+use super::types::{Keep, Substitution};
 use code::Code;
-use dashu_int::IBig;
 use goal::{Control, Exit, Goal, Thread};
 use lemmas::Power;
 use machine::Stop;
-use skolem_spec::{ExprId, Instantiation, Predicate, Program, Side, Signature, Simulation, Step};
-use std::collections::BTreeSet;
-use std::rc::Rc;
 
 /// What a semantic proof is to show.
 #[derive(Clone, Copy)]
@@ -131,11 +126,8 @@ impl<'a> Session<'a> {
     /// The first goal: both programs at their start, with related values for the parameters.
     pub fn start(&mut self, purpose: Purpose, stand_ins: BTreeSet<Side>) -> Result<Goal> {
         // A model is replaced together with all others, and their proofs rely on annotations.
-        let equivalence = matches!(purpose, Purpose::Equivalence(_));
-        ensure(
-            equivalence || stand_ins.is_empty(),
-            "only the proof of an equivalence may have stand-ins",
-        )?;
+        let allowed = matches!(purpose, Purpose::Equivalence(_)) || stand_ins.is_empty();
+        ensure(allowed, "only the proof of an equivalence may have stand-ins")?;
         let (exit, params, sides) = match &purpose {
             Purpose::Equivalence(signature) | Purpose::Model(signature) => {
                 (Exit::Related(signature.result), &signature.params[..], &Side::BOTH[..])
@@ -145,8 +137,7 @@ impl<'a> Session<'a> {
         self.effects = sides.len() == 2 && stand_ins.is_empty();
         self.stand_ins = stand_ins;
         let mut goal = Goal::empty(exit);
-        let args =
-            params.iter().map(|&ty| self.introduce(&mut goal, ty)).collect::<Result<Vec<_>>>()?;
+        let args = try_map(params, |&ty| self.introduce(&mut goal, ty))?;
         for &side in sides {
             let code = &self.code[side as usize];
             let args: Vec<_> = args.iter().map(|pair| pair[side as usize]).collect();
@@ -158,7 +149,7 @@ impl<'a> Session<'a> {
     }
 
     fn work(&mut self, tasks: &mut Vec<Task>, step: &Step) -> Result {
-        match (tasks.pop().ok_or_else(|| violated("a step follows the end of the proof"))?, step) {
+        match (tasks.pop().ok_or("a step follows the end of the proof")?, step) {
             (Task::Duty(Duty { mut facts, formula, what }), _) => {
                 let Step::Prove(proof) = step else {
                     return Err(violated("this is not proved").at(what));
@@ -178,21 +169,19 @@ impl<'a> Session<'a> {
 
     /// Applies a step to a goal. What is left to do is the duties, then the goals.
     pub fn step(&mut self, goal: Goal, step: &Step) -> Result<(Vec<Duty>, Vec<Goal>)> {
-        super::meter::spend(8)?;
+        spend(8)?;
         let goals = self.rule(goal, step);
         let duties = std::mem::take(&mut self.duties);
         Ok((duties, goals?))
     }
 
     fn rule(&mut self, mut goal: Goal, step: &Step) -> Result<Vec<Goal>> {
-        let passes = matches!(
-            step,
-            Step::Share(..) | Step::Relate(..) | Step::Create(..) | Step::Open(_) | Step::Call(..)
-        );
+        use Step::{Call, Create, Open, Relate, Share};
+        let passes = matches!(step, Share(..) | Relate(..) | Create(..) | Open(_) | Call(..));
         ensure(!passes || goal.power == Power::Passing, "this lemma may touch only what it owns")?;
-        let (facts, values) = (&goal.facts, &self.values);
-        let one = |id: &ExprId| facts.expr(values, *id);
-        let all = |ids: &[ExprId]| facts.exprs(values, ids);
+        let (values, unknowns) = (&self.values, goal.facts.unknowns);
+        let one = |id: &ExprId| values.expr(*id, unknowns, 0);
+        let all = |ids: &[ExprId]| try_map(ids, one);
         let mut started = Vec::new();
         match step {
             Step::Prove(proof) => {
@@ -202,9 +191,7 @@ impl<'a> Session<'a> {
                 same("calls made", *calls, self.run(&mut goal, *side, *calls)?.1)?
             }
             Step::Branch(side) => return self.branch(goal, *side),
-            Step::Split(formula) => {
-                return one(formula).and_then(|formula| self.split(goal, formula));
-            }
+            Step::Split(formula) => return self.split(goal, one(formula)?),
             Step::Cases(ty, left, right) => {
                 return self.cases(&goal, *ty, [one(left)?, one(right)?]);
             }
@@ -215,52 +202,34 @@ impl<'a> Session<'a> {
                 self.replace(&mut goal, old, new)?;
             }
             Step::Apart(ty) => self.apart(&mut goal, *ty)?,
-            Step::Share(square, left, right) => {
-                let worlds = [all(left)?, all(right)?];
-                self.share(&mut goal, *square, worlds)?;
+            Step::Share(id, left, right) => {
+                self.share(&mut goal, *id, [all(left)?, all(right)?])?
             }
-            Step::Relate(ty, left, right) => {
-                let functions = [one(left)?, one(right)?];
-                self.relate(&mut goal, *ty, functions)?;
-            }
-            Step::Create(location, state) => {
-                all(state).and_then(|state| self.create(&mut goal, location, state))?
-            }
+            Step::Relate(ty, f, g) => self.relate(&mut goal, *ty, [one(f)?, one(g)?])?,
+            Step::Create(location, state) => self.create(&mut goal, location, all(state)?)?,
             Step::Open(id) => self.open(&mut goal, *id)?,
-            Step::Close(id, state) => {
-                all(state).and_then(|state| self.close(&mut goal, *id, state))?
-            }
-            Step::Fold(id, clause, args) => {
-                all(args).and_then(|args| self.fold(&mut goal, *id, *clause, args))?
-            }
-            Step::Unfold(id, first) => {
-                return one(first).and_then(|first| self.unfold(goal, *id, first));
-            }
+            Step::Close(id, state) => self.close(&mut goal, *id, all(state)?)?,
+            Step::Fold(id, clause, args) => self.fold(&mut goal, *id, *clause, all(args)?)?,
+            Step::Unfold(id, first) => return self.unfold(goal, *id, one(first)?),
             Step::Lemma(lemma) => started.push(self.lemma(&mut goal, lemma)?),
-            Step::Use(id, args) => {
-                started = all(args).and_then(|args| self.use_lemma(&mut goal, *id, args))?
-            }
+            Step::Use(id, args) => started = self.use_lemma(&mut goal, *id, all(args)?)?,
             Step::Call(ty, stand_in) => {
-                let call = |(function, argument): &_| {
-                    Result::Ok(Thread::calling(one(function)?, one(argument)?).control)
-                };
-                let stand_in = stand_in.as_ref().map(call).transpose()?;
-                started = self.call(&mut goal, *ty, stand_in)?;
+                let call = |(f, x): &_| Result::Ok(Thread::calling(one(f)?, one(x)?).control);
+                started = self.call(&mut goal, *ty, stand_in.as_ref().map(call).transpose()?)?;
             }
             Step::Skip => self.skip(&mut goal)?,
             Step::Doom(id) => self.doom(&mut goal, *id)?,
             Step::Return(witnesses, stand_in) => {
-                let (witnesses, stand_in) =
-                    (all(witnesses)?, stand_in.as_ref().map(one).transpose()?);
-                return self.finish(goal, &witnesses, stand_in);
+                return self.finish(
+                    goal,
+                    &all(witnesses)?,
+                    stand_in.as_ref().map(one).transpose()?,
+                );
             }
             Step::Diverge => {
                 ensure(goal.power > Power::Summary, "a call diverges that a summary says returns")?;
-                return ensure(
-                    goal.threads.iter().all(Thread::has_diverged),
-                    "a side has not diverged",
-                )
-                .map(|()| started);
+                let diverged = goal.threads.iter().all(Thread::has_diverged);
+                return ensure(diverged, "a side has not diverged").map(|()| started);
             }
         }
         started.push(goal);

@@ -4,10 +4,7 @@ use super::Session;
 use super::goal::{Goal, Pair};
 use super::machine::Stop;
 use crate::kernel::facts::Facts;
-use crate::kernel::meter::{nested, spend};
-use crate::kernel::values::Value;
-use crate::rejection::{Result, ensure, lookup, violated};
-use skolem_spec::{Side, Symbol, Type, TypeId};
+use crate::kernel::prelude::*;
 
 impl Session<'_> {
     /// Effects come from typing, so relatedness does not look at them.
@@ -18,12 +15,9 @@ impl Session<'_> {
     /// An arbitrary value of a type: a boolean is a formula, a tuple is built, the rest is unknown.
     pub fn unknown(&mut self, facts: &mut Facts, ty: TypeId) -> Result<Value> {
         nested(|| match self.types.get(ty)? {
-            Type::Bool => {
-                facts.fresh(&mut self.values).and_then(|unknown| self.values.truth(unknown))
-            }
+            Type::Bool => facts.fresh(&mut self.values).and_then(|x| self.values.truth(x)),
             Type::Tuple(parts) => {
-                let fields = parts.clone().into_iter().map(|part| self.unknown(facts, part));
-                let fields = fields.collect::<Result<_>>()?;
+                let fields = try_map(parts.clone(), |part| self.unknown(facts, part))?;
                 self.values.apply(Symbol::Data(0), fields)
             }
             _ => facts.fresh(&mut self.values),
@@ -43,14 +37,8 @@ impl Session<'_> {
         Ok(values)
     }
 
-    fn introduce_data(
-        &mut self,
-        goal: &mut Goal,
-        tag: u32,
-        fields: &[TypeId],
-    ) -> Result<[Value; 2]> {
-        let fields =
-            fields.iter().map(|&field| self.introduce(goal, field)).collect::<Result<Vec<_>>>()?;
+    fn introduce_data(&mut self, goal: &mut Goal, tag: u32, of: &[TypeId]) -> Result<[Value; 2]> {
+        let fields = try_map(of, |&field| self.introduce(goal, field))?;
         let mut build = |side: usize| {
             self.values.apply(Symbol::Data(tag), fields.iter().map(|pair| pair[side]).collect())
         };
@@ -58,32 +46,22 @@ impl Session<'_> {
     }
 
     /// Where two values stand among those known to be related at a type.
-    pub fn position(
-        &mut self,
-        goal: &Goal,
-        ty: TypeId,
-        values: [Value; 2],
-    ) -> Result<Option<usize>> {
+    pub fn position(&mut self, goal: &Goal, ty: TypeId, pair: [Value; 2]) -> Result<Option<usize>> {
         spend(goal.related.len() / 2)?;
-        let pair = self.pair(ty, values)?;
+        let pair = self.pair(ty, pair)?;
         Ok(goal.related.iter().position(|known| *known == pair))
     }
 
     /// The formula under which two values are related at a type. It gives back all that
     /// [`Session::introduce`] takes for granted, even if the type is not the values' own.
-    pub fn relation(
-        &mut self,
-        goal: &Goal,
-        ty: TypeId,
-        [left, right]: [Value; 2],
-    ) -> Result<Value> {
-        let shape = self.types.get(ty)?;
+    pub fn relation(&mut self, goal: &Goal, ty: TypeId, values: [Value; 2]) -> Result<Value> {
+        let (shape, [left, right]) = (self.types.get(ty)?, values);
         if *shape == Type::Bool {
             let truth = self.values.truth(left)?;
             return self.values.all_equal(&[left, left], &[right, truth]);
         } else if !matches!(shape, Type::Tuple(_)) && self.types.is_plain(ty)? {
             return self.values.equal(left, right);
-        } else if self.position(goal, ty, [left, right])?.is_some() {
+        } else if self.position(goal, ty, values)?.is_some() {
             return Ok(Value::TRUE);
         }
         let (Some((Symbol::Data(tag), xs)), Some((other, ys))) =
@@ -97,8 +75,7 @@ impl Session<'_> {
             return Ok(Value::FALSE);
         }
         let parts = fields.iter().zip(std::iter::zip(xs.to_vec(), ys.to_vec()));
-        let parts =
-            nested(|| parts.map(|(&field, (x, y))| self.relation(goal, field, [x, y])).collect())?;
+        let parts = nested(|| try_map(parts, |(&ty, (x, y))| self.relation(goal, ty, [x, y])))?;
         self.values.and(parts)
     }
 
@@ -119,17 +96,12 @@ impl Session<'_> {
             _ => return Err(violated("this side does not stand at a branch")),
         };
         // A stand-in is any value at all, and would make these cases miss one.
-        ensure(
-            !self.stand_ins.contains(&side),
-            "the types of a side with stand-ins are relied on",
-        )?;
+        let typed = !self.stand_ins.contains(&side);
+        ensure(typed, "the types of a side with stand-ins are relied on")?;
         let mut cases = Vec::new();
         for (tag, fields) in (0..).zip(self.types.constructors(ty)?) {
             let mut case = goal.fork()?;
-            let fields = fields
-                .iter()
-                .map(|&field| self.unknown(&mut case.facts, field))
-                .collect::<Result<_>>()?;
+            let fields = try_map(fields, |field| self.unknown(&mut case.facts, field))?;
             let data = self.values.apply(Symbol::Data(tag), fields)?;
             self.refine(&mut case, value, data)?;
             cases.push(case);
@@ -138,22 +110,14 @@ impl Session<'_> {
     }
 
     /// Related data have one constructor, and related fields.
-    pub(super) fn cases(
-        &mut self,
-        goal: &Goal,
-        ty: TypeId,
-        values: [Value; 2],
-    ) -> Result<Vec<Goal>> {
-        ensure(
-            self.position(goal, ty, values)?.is_some(),
-            "the values are not known to be related",
-        )?;
+    pub(super) fn cases(&mut self, goal: &Goal, ty: TypeId, pair: [Value; 2]) -> Result<Vec<Goal>> {
+        ensure(self.position(goal, ty, pair)?.is_some(), "the values are not known to be related")?;
         let mut cases = Vec::new();
         for (tag, fields) in (0..).zip(self.types.constructors(ty)?) {
             let mut case = goal.fork()?;
             let data = self.introduce_data(&mut case, tag, &fields)?;
-            self.refine(&mut case, values[0], data[0])?;
-            self.refine(&mut case, values[1], data[1])?;
+            self.refine(&mut case, pair[0], data[0])?;
+            self.refine(&mut case, pair[1], data[1])?;
             cases.push(case);
         }
         Ok(cases)
@@ -167,10 +131,8 @@ impl Session<'_> {
 
     /// A sum has no one form inside an equation, so only other values are replaced.
     pub(super) fn replace(&mut self, goal: &mut Goal, old: Value, new: Value) -> Result {
-        ensure(
-            !matches!(self.values.node(old), skolem_spec::Expr::Sum(..)),
-            "a sum or constant cannot be replaced",
-        )?;
+        let sum = matches!(self.values.node(old), Expr::Sum(..));
+        ensure(!sum, "a sum or constant cannot be replaced")?;
         goal.replace(&mut self.values, old, new)
     }
 }

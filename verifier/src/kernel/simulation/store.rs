@@ -3,12 +3,8 @@
 use super::Session;
 use super::goal::{Goal, Pair};
 use super::lemmas::Power;
-use crate::kernel::meter::spend;
+use crate::kernel::prelude::*;
 use crate::kernel::types::allows;
-use crate::kernel::values::Value;
-use crate::rejection::{Result, ensure, lookup, same, violated};
-use skolem_spec::{Action, Effect, Region, Side, SquareId, Symbol, Type, TypeId};
-use std::collections::BTreeMap;
 
 /// What is known of the heap beyond the cells that a goal owns.
 #[derive(Clone, Default)]
@@ -46,10 +42,8 @@ pub enum Place {
 
 impl Store {
     pub(super) fn size(&self) -> usize {
-        let logs = self
-            .logs
-            .iter()
-            .map(|log| 4 + log.entries[0].len() + log.entries[1].len() + log.written.len());
+        let entries = |log: &Log| log.entries[0].len() + log.entries[1].len() + log.written.len();
+        let logs = self.logs.iter().map(|log| 4 + entries(log));
         logs.chain(self.regions.values().map(|epoch| 4 + epoch.contents.len())).sum()
     }
 
@@ -72,9 +66,8 @@ impl Goal {
         }
         spend(self.related.len())?;
         let pair = self.related.iter().find(|pair| pair.values[side as usize] == address);
-        Ok(pair
-            .filter(|_| self.power == Power::Passing)
-            .map(|pair| Place::Shared(pair.ty, pair.values[0])))
+        let usable = pair.filter(|_| self.power == Power::Passing);
+        Ok(usable.map(|pair| Place::Shared(pair.ty, pair.values[0])))
     }
 }
 
@@ -94,12 +87,8 @@ impl Session<'_> {
         };
         spend(store.logs.len())?;
         let found = store.logs.iter().position(|log| log.ty == ty);
-        store.logs.extend(found.is_none().then(|| Log {
-            ty,
-            region,
-            entries: Default::default(),
-            written: Vec::new(),
-        }));
+        let empty = || Log { ty, region, entries: Default::default(), written: Vec::new() };
+        store.logs.extend(found.is_none().then(empty));
         Ok((found.unwrap_or(store.logs.len() - 1), content))
     }
 
@@ -124,19 +113,12 @@ impl Session<'_> {
         })
     }
 
-    pub(super) fn write(
-        &mut self,
-        goal: &mut Goal,
-        side: Side,
-        place: Place,
-        content: Value,
-    ) -> Result {
-        let ty = match place {
+    pub(super) fn write(&mut self, goal: &mut Goal, side: Side, to: Place, new: Value) -> Result {
+        let ty = match to {
             Place::Owned(address) => {
-                let cell = goal.heaps[side as usize]
-                    .get_mut(&address)
-                    .ok_or_else(|| violated("the cell is not owned"))?;
-                cell.content = content;
+                let cell = goal.heaps[side as usize].get_mut(&address);
+                let cell = cell.ok_or("the cell is not owned")?;
+                cell.content = new;
                 cell.ty
             }
             Place::Shared(ty, address) => {
@@ -144,7 +126,7 @@ impl Session<'_> {
                 let log = &mut goal.store.logs[log];
                 spend(1 + log.entries[side as usize].len() + log.written.len())?;
                 log.entries[side as usize].retain(|entry| entry.0 != address);
-                log.entries[side as usize].push((address, content));
+                log.entries[side as usize].push((address, new));
                 log.written.extend((!log.written.contains(&address)).then_some(address));
                 ty
             }
@@ -173,10 +155,7 @@ impl Session<'_> {
 
     /// Owned addresses differ from each other and from shared ones, and sharing is a bijection.
     pub(super) fn apart(&mut self, goal: &mut Goal, ty: TypeId) -> Result {
-        let shareable = match self.types.get(ty)? {
-            Type::Name | Type::Ref(..) => true,
-            _ => false,
-        };
+        let shareable = matches!(self.types.get(ty)?, Type::Name | Type::Ref(..));
         ensure(shareable, "this is not the type of a name or cell")?;
         goal.pay()?;
         let shared: Vec<_> =
@@ -185,22 +164,15 @@ impl Session<'_> {
         for (side, heap) in goal.heaps.iter().enumerate() {
             let mut others: Vec<_> = shared.iter().map(|pair| pair[side]).collect();
             for (&address, _) in heap.iter().filter(|(_, cell)| cell.ty == ty) {
-                for &other in &others {
-                    facts.push(
-                        self.values
-                            .equal(address, other)
-                            .and_then(|alias| self.values.not(alias))?,
-                    );
-                }
+                facts.extend(try_map(&others, |&other| self.values.unequal(address, other))?);
                 others.push(address);
             }
         }
         for (count, a) in shared.iter().enumerate() {
             for b in &shared[..count] {
-                let (left, right) =
-                    (self.values.equal(a[0], b[0])?, self.values.equal(a[1], b[1])?);
-                facts
-                    .extend([self.values.implies(left, right)?, self.values.implies(right, left)?]);
+                let values = &mut self.values;
+                let (left, right) = (values.equal(a[0], b[0])?, values.equal(a[1], b[1])?);
+                facts.extend([values.implies(left, right)?, values.implies(right, left)?]);
             }
         }
         let facts = self.values.and(facts)?;
@@ -212,35 +184,29 @@ impl Session<'_> {
     pub(super) fn share(
         &mut self,
         goal: &mut Goal,
-        square: SquareId,
-        worlds: [Vec<Value>; 2],
+        id: SquareId,
+        owned: [Vec<Value>; 2],
     ) -> Result {
-        let square = lookup(&self.squares, square.index(), "square")?.clone();
+        let square = lookup(&self.squares, id.index(), "square")?.clone();
         let diagram = square.diagram();
         spend(8 + 2 * diagram.apex.len())?;
-        for ((world, addresses), heap) in
-            [&diagram.left, &diagram.right].iter().zip(&worlds).zip(&goal.heaps)
-        {
-            let types = addresses.iter().map(|address| heap.get(address).map(|cell| cell.ty));
-            same(
-                "types of the owned names and cells",
-                world.iter().copied().map(Some).collect(),
-                types.collect::<Vec<_>>(),
-            )?;
-            let distinct: std::collections::BTreeSet<_> = addresses.iter().collect();
+        for (side, world) in [&diagram.left, &diagram.right].into_iter().enumerate() {
+            let (addresses, heap) = (&owned[side], &goal.heaps[side]);
+            let expected: Vec<_> = world.iter().copied().map(Some).collect();
+            let found = addresses.iter().map(|address| heap.get(address).map(|cell| cell.ty));
+            same("types of the owned names and cells", expected, found.collect())?;
+            let distinct: BTreeSet<_> = addresses.iter().collect();
             ensure(distinct.len() == addresses.len(), "a name or cell stands in a world twice")?;
         }
         for (&ty, (left, right)) in diagram.low_point.iter().zip(square.pairs()) {
             self.apart(goal, ty)?;
-            let values = [worlds[0][left as usize], worlds[1][right as usize]];
+            let values = [owned[0][left as usize], owned[1][right as usize]];
             goal.related.push(Pair { ty, values });
             for side in Side::BOTH {
                 let cell = goal.heaps[side as usize].remove(&values[side as usize]);
                 if let (Some(cell), &Type::Ref(_, content)) = (cell, self.types.get(ty)?) {
-                    ensure(
-                        self.types.is_flat(content)?,
-                        "a shared cell holds more than units, booleans and integers",
-                    )?;
+                    let flat = self.types.is_flat(content)?;
+                    ensure(flat, "a shared cell holds more than units, booleans and integers")?;
                     self.write(goal, side, Place::Shared(ty, values[0]), cell.content)?;
                 }
             }
