@@ -41,7 +41,8 @@ pub(super) enum Alignment {
     Callbacks,
     /// Each side is summarised alone.
     Apart,
-    /// In lockstep, with lemmas only for the functions that were seen to need one.
+    /// In lockstep, with lemmas only for the functions that were seen to need one, and a summary
+    /// for whatever one side has left to do when the other has finished.
     Sparing,
     /// In lockstep until the sides call different things, after which both must diverge.
     Abandon,
@@ -93,20 +94,20 @@ impl Plan {
         let head_starts = [peeled(1, 0), peeled(0, 1)];
         let rounds: [(Precision, &[Alignment]); 16] = [
             (Affine, &[LOCKSTEP, Callbacks]),
-            (Affine, &twos),
+            (Affine, &[twos, head_starts].concat()),
             (Guarded, &[LOCKSTEP, Callbacks]),
-            (Quadratic, &[LOCKSTEP]),
-            (Guarded, &[Apart, Sparing]),
-            (Quadratic, &[Apart, Callbacks]),
-            (Affine, &head_starts),
-            (Affine, &[Unrolled, Abandon]),
             (Affine, &more),
+            (Quadratic, &[LOCKSTEP]),
+            (Guarded, &[Apart]),
+            (Quadratic, &[Apart, Callbacks]),
+            (Affine, &[Unrolled, Abandon]),
             (Full, &[LOCKSTEP, Apart]),
+            (Guarded, &[Sparing]),
             (Guarded, &twos),
             (Guarded, &head_starts),
-            (Guarded, &[Unrolled, Abandon]),
             (Affine, &[strides(3, 2), strides(2, 3)]),
             (Guarded, &more),
+            (Guarded, &[Unrolled, Abandon]),
             (Quadratic, &[twos, head_starts].concat()),
         ];
         let plans = rounds.into_iter().map(|(precision, alignments)| {

@@ -7,7 +7,7 @@ use super::plan::Alignment;
 use super::script::{Fail, Search};
 use skolem_spec::{BlockId, Side};
 use skolem_verify::kernel::simulation::Purpose;
-use skolem_verify::kernel::simulation::goal::Goal;
+use skolem_verify::kernel::simulation::goal::{Goal, Thread};
 use skolem_verify::kernel::simulation::machine::Stop;
 
 /// How many calls a side may make alone to catch up with the other.
@@ -87,6 +87,8 @@ impl Engine<'_, '_> {
             path.caught_up[side as usize] += 1;
             path.through[side as usize] = 1;
             return Ok(Some(goal));
+        } else if waits(side) && self.plan.alignment != Alignment::Sparing && !goal.threads.iter().any(Thread::has_diverged) {
+            return self.give_up(goal, "the recursions of the two sides do not line up");
         }
         self.infer_lemma(goal, path, alone(side))
     }
