@@ -52,8 +52,8 @@ enum Outcome {
 /// The attempts made so far at one equation.
 pub(super) struct Attempts {
     /// Each with its place in the order of first making, from 1.
-    made: HashMap<u64, (u64, Outcome)>,
-    /// How many times the least work the first attempt now gets. The nth gets an nth of that.
+    made: HashMap<u64, (usize, Outcome)>,
+    /// How many times the least work the first attempt still in hope gets. The nth gets an nth.
     scale: u64,
     /// By how much more the later attempts are held back.
     handicap: u64,
@@ -66,7 +66,7 @@ impl Attempts {
         Self { made: HashMap::default(), scale: FIRST_SCALE, handicap, failure: None }
     }
 
-    /// One round, in which the first attempt has no bound and the others have the least work.
+    /// One round, in which each attempt goes on until it runs out of ideas.
     pub fn exhaustive() -> Self {
         Self { scale: u64::MAX, ..Self::new(u64::MAX) }
     }
@@ -97,15 +97,20 @@ impl Attempts {
         let mut keys = [left, right]
             .map(|side| side.vars.iter().fold(layout(&side), |key, var| hash((key, var.ty))));
         keys.rotate_left(first as usize);
-        let next = self.made.len() as u64 + 1;
-        let (number, outcome) = self.made.entry(hash(keys)).or_insert((next, Outcome::CutShort(0)));
-        let share = if *number == 1 { self.scale } else { self.scale / *number / self.handicap };
+        let (key, next) = (hash(keys), self.made.len() + 1);
+        let number = self.made.get(&key).map_or(next, |(number, _)| *number);
+        let waiting = self.made.values().filter(|(_, it)| matches!(it, Outcome::CutShort(_)));
+        let share = match waiting.filter(|(other, _)| *other < number).count() as u64 {
+            0 => self.scale,
+            ahead => self.scale / (ahead + 1) / self.handicap,
+        };
+        let (_, outcome) = self.made.entry(key).or_insert((number, Outcome::CutShort(0)));
         let work = (LEAST_WORK.0 + LEAST_WORK.1 * size).saturating_mul(share.max(1));
         if matches!(outcome, Outcome::CutShort(had) if work / RETRY >= *had) {
             *outcome = match metered(u64::MAX, || attempt.run(context, work)) {
                 (Ok(proof), _) => Outcome::Proved(Box::new(proof)),
                 (Err(failure), spent) => {
-                    if *number == 1 {
+                    if number == 1 {
                         self.failure = Some(failure);
                     }
                     if spent < work / IDLE { Outcome::Hopeless } else { Outcome::CutShort(work) }

@@ -31,7 +31,9 @@ pub(super) fn obstacle(
     // Where the sides loop or branch differently, a call may well have a partner that is not seen.
     let alike = left.skeleton() == right.skeleton();
     let surplus = || alike.then(|| left.surplus().or_else(|| right.surplus()))?;
-    left.misordered().or_else(surplus).or_else(|| left.unhoisted(&right))
+    let straight = left.skeleton().0 + right.skeleton().0 == 0;
+    let misordered = (alike || straight).then(|| left.misordered()).flatten();
+    misordered.or_else(surplus).or_else(|| left.unhoisted(&right))
 }
 
 /// One side, seen against the other.
