@@ -1,1 +1,7 @@
-//! Support shared by the end-to-end tests.
+//! Evidence that the kernel accepts only what is true: seeded searches for a certified statement
+//! that fails when it is run. `tests/soundness.rs` runs them briefly, and `examples/soak.rs` at length.
+
+pub mod differential;
+pub mod mutation;
+pub mod oracle;
+pub mod random;
