@@ -1,0 +1,43 @@
+//! The examples in the pages on hints do what the pages say.
+//!
+//! A page's `ocaml` blocks make one file. Each claim in it is proved, unless a `text` block follows
+//! its own: that is then part of the reason why it is not.
+
+use skolem::{Options, Source, Verdict, prove};
+use std::path::Path;
+use std::time::Duration;
+
+fn check(page: &str) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page);
+    let text = std::fs::read_to_string(path).unwrap();
+    let (mut file, mut failures, mut last) = (String::new(), Vec::new(), "");
+    for block in text.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("ocaml", code) => (file, last) = (file + code, code),
+            ("text", message) => failures.push((last.split(' ').nth(1).unwrap(), message.trim())),
+            (other, _) => panic!("{page} has a block of kind {other:?}"),
+        }
+    }
+    let (source, mut options) = (Source::new("page.sk", &file), Options::default());
+    options.timeout = Duration::from_secs(120);
+    let report =
+        prove(&source, &options).unwrap_or_else(|error| panic!("{}", error.brief(&source)));
+    assert!(report.outcomes.len() > failures.len());
+    for outcome in report.outcomes {
+        let reason = outcome.reason.map(|reason| reason.brief(&source)).unwrap_or_default();
+        match failures.iter().find(|failure| failure.0 == outcome.claim) {
+            Some((_, message)) => assert!(reason.contains(message), "{}: {reason}", outcome.claim),
+            None => assert_eq!(outcome.verdict, Verdict::Proved, "{}: {reason}", outcome.claim),
+        }
+    }
+}
+
+#[test]
+fn tutorial() {
+    check("tutorial.md");
+}
+
+#[test]
+fn hints() {
+    check("hints.md");
+}
