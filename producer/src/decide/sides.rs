@@ -107,7 +107,12 @@ fn by_model(
 ) -> Result<TypedTerm, Unknown> {
     let mut failure = None;
     for model in &task.goal.advice.models {
-        let model = derive(types, task, model).map_err(|model| Unknown::from(model.error));
+        let model = derive(types, task, model).map_err(|Underived { error, .. }| {
+            Unknown::from(Diagnostic::new(
+                error.span,
+                format!("the model has no derivation: {}", error.message),
+            ))
+        });
         match model
             .and_then(|model| realise(types, task, (side.term, &side.program), model, deadline))
         {

@@ -7,8 +7,9 @@ use super::matching::{Match, Matcher, Obstacle, Prior, Usage};
 use super::obligations::Occasion;
 use crate::diagnostic::Diagnostic;
 use crate::prover::engine::{Engine, Path};
-use crate::prover::script::{Search, follows, only};
-use skolem_spec::{Expr, LocationId, Side, Step};
+use crate::prover::script::{Fail, Search, follows, only};
+use skolem_spec::{Expr, LocationId, Side, Step, Symbol};
+use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::machine::Stop;
@@ -36,7 +37,16 @@ impl Engine<'_, '_> {
             Stop::Cell(address)
                 if goal.related.iter().all(|it| it.values[side as usize] != address) =>
             {
-                self.fetch(goal, address)
+                match self.fetch(goal, address)? {
+                    None if self.is_summary(goal)
+                        && !follows(self.values(), &goal.facts, Value::FALSE)? =>
+                    {
+                        Err(Fail::stuck(
+                            "this uses a cell that the function's summary does not mention",
+                        ))
+                    }
+                    step => Ok(step),
+                }
             }
             _ => Ok(None),
         }
@@ -90,7 +100,7 @@ impl Engine<'_, '_> {
     /// A step that shows the constructor of a value, or the cell at an address, with no search.
     fn expose(&self, goal: &Goal, value: Value) -> Option<Step> {
         let values = &self.script.session.values;
-        let built = goal.facts.iter().find_map(|fact| built_as(values, fact, value));
+        let built = built_as(values, &goal.facts, value);
         let inside = |&&(id, ref args): &&(_, Vec<Value>)| {
             // Another argument of a recursive view may be where it ends, and never comes out.
             let cases = self.guide.views.cases(id);
@@ -134,8 +144,12 @@ impl Engine<'_, '_> {
 }
 
 /// The constructor term that a fact equates with a value which is not one.
-fn built_as(values: &Values, fact: Value, value: Value) -> Option<Value> {
-    let Expr::Apply(skolem_spec::Symbol::Zero, difference) = values.node(fact) else { return None };
+pub(super) fn built_as(values: &Values, facts: &Facts, value: Value) -> Option<Value> {
+    facts.iter().find_map(|fact| equated(values, fact, value))
+}
+
+fn equated(values: &Values, fact: Value, value: Value) -> Option<Value> {
+    let Expr::Apply(Symbol::Zero, difference) = values.node(fact) else { return None };
     let Expr::Sum(constant, terms) = values.node(difference[0]) else { return None };
     let [(j, a), (k, b)] = &terms[..] else { return None };
     let other = [(*a, *b), (*b, *a)].into_iter().find(|pair| pair.0 == value)?.1;

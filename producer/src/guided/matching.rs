@@ -2,6 +2,7 @@
 //!
 //! Nothing here changes the goal. What is missing from it is reported, to be fetched first.
 
+use super::footprints::built_as;
 use super::logic::{Description, Holding, Kind, Views, Witnesses, substitute};
 use super::obligations::Obligation;
 use crate::prover::script::{Fail, Search, follows};
@@ -14,7 +15,7 @@ use skolem_verify::kernel::values::{Value, Values, children};
 /// How deeply views are folded in one go.
 const DEPTH: u32 = 48;
 /// How many choices of witnesses for the ghost variables are tried.
-const GUESSES: u32 = 48;
+const GUESSES: usize = 24;
 
 const NO_CASE: &str = "no case of this view applies";
 
@@ -89,7 +90,9 @@ impl Matcher<'_> {
         conditions: &[(Value, Span)],
     ) -> Found<Match> {
         let mut outputs = Vec::new();
-        for place in 0..=description.holdings.len() { let pending = &description.holdings[place..]; solve(self.values, description, pending, &mut prior.witnesses)?;
+        for place in 0..=description.holdings.len() {
+            let pending = &description.holdings[place..];
+            solve(self.values, description, pending, &mut prior.witnesses)?;
             self.check_case(shapes, conditions, &mut prior.witnesses)?;
             if let Some(holding) = pending.first() {
                 outputs.push(self.holding(holding, &mut prior.witnesses)?);
@@ -135,9 +138,9 @@ impl Matcher<'_> {
 
     /// Unifies a pattern with a value that must show the same constructors.
     fn demand(&mut self, pattern: Value, value: Value, span: Span, known: &mut Witnesses) -> Found {
+        let value = self.shown(value);
         let parts = |value| self.values.as_constructor(value).map(|it| (it.0, it.1.to_vec()));
         match (parts(pattern), parts(value)) {
-            _ if self.values.scope(pattern).params == 0 && parts(value).is_none() => Ok(()),
             (None, _) => Ok(unify(self.values, pattern, value, known)?),
             (Some(_), None) => Err(Obstacle::Hidden(value, span)),
             (Some((head, patterns)), Some((other, fields))) if head == other => patterns
@@ -146,6 +149,11 @@ impl Matcher<'_> {
                 .try_for_each(|(a, b)| self.demand(a, b, span, known)),
             _ => Err(Obstacle::Mismatch(span, NO_CASE)),
         }
+    }
+
+    /// A value with the constructor that the facts give it, if they do.
+    fn shown(&self, value: Value) -> Value {
+        built_as(self.values, &self.goal.facts, value).unwrap_or(value)
     }
 
     /// Takes one holding from the goal. Gives its arguments as they are found there.
@@ -164,7 +172,10 @@ impl Matcher<'_> {
                 self.demand(holding.outputs[0], content, span, witnesses)?;
                 vec![key, content]
             }
-            Kind::View(id) => match self.take_predicate(id, key) {
+            Kind::View(id) => match self
+                .take_predicate(id, key)
+                .or_else(|| self.take_predicate(id, self.shown(key)))
+            {
                 Some(args) => args,
                 None => {
                     let inputs = holding
@@ -219,23 +230,22 @@ impl Matcher<'_> {
         Err(obstacle)
     }
 
-    /// Completes the witnesses with the first choice that makes the facts true, or else the first.
+    /// Completes the witnesses with the first choice that makes the facts true. Where none always
+    /// does, each witness becomes a conditional that picks the first that does.
     fn guess(&mut self, description: &Description, prior: &Prior) -> Search<Witnesses> {
         let facts = description.facts.iter().map(|fact| fact.0).chain(prior.wish).collect();
-        let (wanted, mut first) = (self.values.and(facts)?, None);
-        let (mut todo, mut tried) = (vec![prior.witnesses.clone()], 0);
-        while let Some(mut witnesses) = todo.pop().filter(|_| tried < GUESSES) {
+        let (wanted, mut tried) = (self.values.and(facts)?, Vec::new());
+        let mut todo = vec![prior.witnesses.clone()];
+        while let Some(mut witnesses) = todo.pop().filter(|_| tried.len() < GUESSES) {
             solve(self.values, description, &[], &mut witnesses)?;
             let Some(&open) = description.params.iter().find(|it| !witnesses.contains_key(it))
             else {
                 let wanted = substitute(self.values, wanted, &witnesses)?;
-                if (todo.is_empty() && tried == 0)
-                    || follows(self.values, &self.goal.facts, wanted)?
-                {
+                let only = todo.is_empty() && tried.is_empty();
+                if only || follows(self.values, &self.goal.facts, wanted)? {
                     return Ok(witnesses);
                 }
-                first.get_or_insert(witnesses);
-                tried += 1;
+                tried.push((wanted, witnesses));
                 continue;
             };
             let mut candidates = Vec::from_iter(prior.previous.get(&open).copied());
@@ -249,7 +259,14 @@ impl Matcher<'_> {
                 witnesses.iter().map(|(&a, &b)| (a, b)).chain([(open, candidate)]).collect()
             }));
         }
-        Ok(first.unwrap_or_default())
+        let mut chosen = tried.pop().map(|last| last.1).unwrap_or_default();
+        for (fits, witnesses) in tried.into_iter().rev() {
+            for param in &description.params {
+                let cases = vec![fits, witnesses[param], chosen[param]];
+                chosen.insert(*param, self.values.apply(Symbol::Ite, cases)?);
+            }
+        }
+        Ok(chosen)
     }
 }
 
@@ -270,7 +287,12 @@ fn resolve(values: &mut Values, value: Value, witnesses: &Witnesses) -> Search<O
 
 /// Reads off every witness that the description's equations determine. The outputs of the
 /// `pending` holdings are left for the goal to tell.
-fn solve(values: &mut Values, description: &Description, pending: &[Holding], witnesses: &mut Witnesses) -> Search {
+fn solve(
+    values: &mut Values,
+    description: &Description,
+    pending: &[Holding],
+    witnesses: &mut Witnesses,
+) -> Search {
     let mut reserved: Vec<_> = pending.iter().flat_map(|holding| holding.outputs.clone()).collect();
     for place in 0.. {
         let Some(&output) = reserved.get(place) else { break };

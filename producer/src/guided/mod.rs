@@ -131,3 +131,6 @@ impl Numbering {
         Ok(Assertion { fact: self.id(values, fact)?, resources })
     }
 }
+
+#[cfg(test)]
+mod tests;

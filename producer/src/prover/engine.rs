@@ -244,10 +244,12 @@ impl<'a, 'b> Engine<'a, 'b> {
     }
 
     fn unblock(&mut self, goal: Goal, path: &mut Path, side: Side, stop: Stop) -> Next {
-        if let Some(step) = self.hinted_step(&goal, side, stop)? {
+        let place = self.place(&goal, path, side);
+        if let Some(step) =
+            self.hinted_step(&goal, side, stop).map_err(|fail| self.locate(fail, place))?
+        {
             return self.take(goal, path, step);
         }
-        let place = self.place(&goal, path, side);
         let next = match stop {
             Stop::Cell(address) => self.find_cell(goal, path, side, address),
             Stop::Condition(condition) => {

@@ -23,7 +23,7 @@ const NESTED: usize = 5;
 
 /// Where a side stands when a lemma applies.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Point {
+pub(crate) struct Point {
     /// The recursive function that is being called, or else that the side is inside.
     pub body: BlockId,
     /// In the second case: the unknown function being called, and the frames of that activation.

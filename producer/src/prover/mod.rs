@@ -82,7 +82,9 @@ pub(crate) fn simulate(
     let subject =
         Subject::new(types, problem).map_err(|rejection| failed(rejection.to_string()))?;
     let (mut plans, mut findings) = (VecDeque::from(Plan::all()), Findings::default());
-    let (mut budget, mut remaining) = (FIRST_BUDGET, work);
+    // Hints leave little to search for, so starting again with more work would only repeat it.
+    let guided = problem.advice.is_some_and(|advice| advice.vocabulary.is_some());
+    let (mut budget, mut remaining) = (FIRST_BUDGET * if guided { 16 } else { 1 }, work);
     let mut open: Option<(Precision, Stuck)> = None;
     loop {
         let mut unfinished = VecDeque::new();
