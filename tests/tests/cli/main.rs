@@ -1,6 +1,7 @@
 //! The two commands and the library, as a user meets them.
 
 mod audit;
+mod depth;
 mod folder;
 mod keeping;
 mod library;
