@@ -41,7 +41,7 @@ pub(crate) struct Reach {
 /// A location being inferred.
 pub(crate) struct Site {
     pub cells: Vec<Address>,
-    pub state: Abstraction,
+    pub(super) state: Abstraction,
     motion: Motion,
     doom: Option<(Side, Value)>,
     packing: Packing,
