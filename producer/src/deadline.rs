@@ -14,10 +14,7 @@ pub(crate) struct Deadline {
 
 impl Deadline {
     pub(crate) fn after(time: Duration) -> Self {
-        Self {
-            end: Instant::now().checked_add(time),
-            cancelled: Arc::default(),
-        }
+        Self { end: Instant::now().checked_add(time), cancelled: Arc::default() }
     }
 
     pub(crate) fn cancel(&self) {

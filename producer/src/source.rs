@@ -16,10 +16,7 @@ pub struct Span {
 impl Span {
     /// From the start of this span to the end of the other.
     pub fn to(self, last: Self) -> Self {
-        Self {
-            start: self.start,
-            end: last.end,
-        }
+        Self { start: self.start, end: last.end }
     }
 
     pub fn range(self) -> std::ops::Range<usize> {
@@ -139,9 +136,7 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, EncodingError
         return Err(EncodingError::BrokenUtf16);
     };
     let characters = char::decode_utf16(pairs.iter().copied().map(unit));
-    characters
-        .collect::<Result<_, _>>()
-        .map_err(|_| EncodingError::BrokenUtf16)
+    characters.collect::<Result<_, _>>().map_err(|_| EncodingError::BrokenUtf16)
 }
 
 fn utf8_or_latin1(bytes: &[u8]) -> String {

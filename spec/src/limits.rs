@@ -3,9 +3,9 @@
 /// The bytes in one certificate.
 pub const FILE_BYTES: usize = 64 << 20;
 /// The work that any certificate may declare.
-pub const BASE_WORK: u64 = 40_000_000;
+pub const BASE_WORK: u64 = 32_000_000;
 /// The further work that a certificate may declare for each of its bytes.
-pub const WORK_PER_BYTE: u64 = 16;
+pub const WORK_PER_BYTE: u64 = 8;
 /// The nesting of blocks, types and expressions that the kernel walks.
 pub const DEPTH: u32 = 2_000;
 /// The bits in an integer.

@@ -276,22 +276,27 @@ impl Printer<'_> {
     fn block(&mut self, program: &Program, id: BlockId) -> Result {
         let block = lookup(&program.blocks, id.index(), "block")?;
         self.put(&["("])?;
-        for binding in &block.bindings {
-            nested(|| self.binding(program, binding))?;
+        // Successive projections from one tuple make one pattern, which keeps wide tuples short.
+        let together = |a: &Binding, b: &Binding| matches!((&a.op, &b.op), (Op::Project(i), Op::Project(j)) if i < j && a.args == b.args);
+        for run in block.bindings.chunk_by(together) {
+            nested(|| self.binding(program, &run[0], run))?;
             self.put(&[" in "])?;
         }
         self.put(&[&self.atom(&block.result)?, ")"])
     }
 
-    fn binding(&mut self, program: &Program, binding: &Binding) -> Result {
+    fn binding(&mut self, program: &Program, binding: &Binding, run: &[Binding]) -> Result {
         let args = try_map(&binding.args, |arg| self.atom(arg))?;
         let itself = Atom::Var(binding.var);
         let subject = atom_type(self.types, program, binding.args.first().unwrap_or(&itself))?;
         let mut pattern = self.var(binding.var)?.to_owned();
-        if let (Op::Project(index), Type::Tuple(parts)) = (&binding.op, self.types.get(subject)?) {
-            let (before, after) =
-                (*index as usize, parts.len().saturating_sub(*index as usize + 1));
-            pattern = format!("({}{pattern}{})", "_, ".repeat(before), ", _".repeat(after));
+        if let (Op::Project(_), Type::Tuple(parts)) = (&binding.op, self.types.get(subject)?) {
+            let (mut run, mut places) = (run.iter().peekable(), Vec::new());
+            for index in 0..parts.len() as u32 {
+                let projection = run.next_if(|binding| binding.op == Op::Project(index));
+                places.push(projection.map_or(Ok("_"), |binding| self.var(binding.var))?);
+            }
+            pattern = format!("({})", places.join(", "));
         }
         self.put(&[if binding.op == Op::Rec { "let rec " } else { "let " }, &pattern, " = "])?;
         let params = |printer: &Self, block: BlockId| -> Result<Vec<String>> {

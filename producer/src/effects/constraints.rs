@@ -63,20 +63,12 @@ impl<'a> Constraints<'a> {
         let result = self.stated(signature.result, &own);
         let effect = own.effect(&mut self.graph, &signature.effect);
         // A mask gets in the way of rewriting, and any effect has no need of one.
-        self.root(
-            &params,
-            result,
-            effect,
-            !signature.effect.contains(&Action::Any),
-        );
+        self.root(&params, result, effect, !signature.effect.contains(&Action::Any));
     }
 
     /// The least type and effect of a closed program of this ordinary type.
     pub fn closed(&mut self, ty: TypeId) -> (Shape, Node) {
-        let (result, effect) = (
-            self.fresh(ty),
-            self.graph.node(Kind::Unknown(Scope::OUTSIDE)),
-        );
+        let (result, effect) = (self.fresh(ty), self.graph.node(Kind::Unknown(Scope::OUTSIDE)));
         self.root(&[], result, effect, true);
         (result, effect)
     }
@@ -236,9 +228,7 @@ impl<'a> Constraints<'a> {
     }
 
     fn has_part(&mut self, ty: TypeId, part: Part) -> bool {
-        self.types
-            .parts(ty)
-            .is_ok_and(|parts| parts.contains(&part))
+        self.types.parts(ty).is_ok_and(|parts| parts.contains(&part))
     }
 
     fn function(&mut self, binding: &Binding, ty: TypeId) -> Option<Shape> {
@@ -249,8 +239,7 @@ impl<'a> Constraints<'a> {
         };
         if binding.op == Op::Rec {
             let (place, cause) = (self.place, Cause::Recursion);
-            self.graph
-                .seed(latent, Act::Diverge, Origin { place, cause });
+            self.graph.seed(latent, Act::Diverge, Origin { place, cause });
         }
         let (from, to) = (self.part(Some(shape), 0)?, self.part(Some(shape), 1)?);
         self.scope_body(*binding.blocks.first()?, &[from], to, latent);
@@ -273,10 +262,7 @@ impl<'a> Constraints<'a> {
                 };
                 let case = self.types.variants[id.index()].constructors.get(tag);
                 let fields = case.map(|case| case.fields.clone()).unwrap_or_default();
-                fields
-                    .into_iter()
-                    .map(|ty| self.stated(ty, &instance))
-                    .collect()
+                fields.into_iter().map(|ty| self.stated(ty, &instance)).collect()
             }
             _ => Vec::new(),
         }

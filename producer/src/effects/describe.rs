@@ -26,26 +26,16 @@ pub fn least_type(types: &mut Types, program: &Program, ty: TypeId) -> Result<St
     supplied_effects(&found, shape, Variance::Out, &mut supplied);
     for (number, &node) in (1..).zip(&supplied) {
         let (place, cause) = (None, Cause::Supplied);
-        found
-            .graph
-            .seed(node, Act::Variable(number), Origin { place, cause });
+        found.graph.seed(node, Act::Variable(number), Origin { place, cause });
     }
     let solution = solve(&mut found.graph);
-    let mut printer = Printer {
-        found,
-        solution,
-        supplied,
-        regions: Vec::new(),
-        formers: 0,
-    };
+    let mut printer = Printer { found, solution, supplied, regions: Vec::new(), formers: 0 };
     let ty = printer.ty(shape, Tightness::Arrow);
     let effect = printer.effect(effect).map(|text| format!(" & {text}"));
     if printer.found.shapes.overflowed() || printer.formers > MAX_FORMERS {
         return Err(Problem::TooLarge);
     }
-    let regions: Vec<_> = (1..=printer.regions.len())
-        .map(|n| format!("r{n}"))
-        .collect();
+    let regions: Vec<_> = (1..=printer.regions.len()).map(|n| format!("r{n}")).collect();
     let regions = match regions.is_empty() {
         true => String::new(),
         false => format!("[{}] ", regions.join(", ")),
@@ -138,9 +128,7 @@ impl Printer<'_> {
         };
         if let Note::Effect(node) = note {
             let from = self.ty(parts[0], Tightness::Product);
-            let arrow = self
-                .effect(node)
-                .map_or("->".into(), |it| format!("-{it}->"));
+            let arrow = self.effect(node).map_or("->".into(), |it| format!("-{it}->"));
             let to = self.ty(parts[1], Tightness::Arrow);
             return Tightness::Arrow.at(place, format!("{from} {arrow} {to}"));
         }
@@ -161,11 +149,7 @@ impl Printer<'_> {
             Type::Variant(id, ..) => &self.found.types.variants[id.index()].name,
         };
         let text = applied(name, &parts);
-        let cells = self
-            .found
-            .types
-            .parts(id)
-            .is_ok_and(|it| it.contains(&Part::Cell));
+        let cells = self.found.types.parts(id).is_ok_and(|it| it.contains(&Part::Cell));
         match note {
             Note::Region(var) if cells => format!("{text}[{}]", self.region(var)),
             _ => text,

@@ -72,10 +72,7 @@ impl fmt::Display for Problem {
                 write!(out, "has effect {action}, which `{allowed}` does not allow")
             }
             Self::AnyEffect { allowed } => {
-                write!(
-                    out,
-                    "may have any effect (`->`), which `{allowed}` does not allow"
-                )
+                write!(out, "may have any effect (`->`), which `{allowed}` does not allow")
             }
             Self::Divergence(Cause::Recursion) => {
                 write!(out, "may diverge (recursion) but must be `total`")
@@ -85,10 +82,7 @@ impl fmt::Display for Problem {
             }
             Self::Divergence(_) => write!(out, "may diverge but must be `total`"),
             Self::Regions(found, expected) => {
-                write!(
-                    out,
-                    "has a reference in {found} where one in {expected} is needed"
-                )
+                write!(out, "has a reference in {found} where one in {expected} is needed")
             }
             Self::UnknownClaim(Some(name)) => write!(out, "cites `{name}`, which is not certified"),
             Self::UnknownClaim(None) => write!(out, "cites a hole, but is not a context"),
@@ -134,21 +128,14 @@ impl Constraints<'_> {
         // A read or a write says more than the allocation before it.
         let arrival = solution.excess.iter().min_by_key(|arrival| {
             let allocates = matches!(arrival.act, Act::On(_, Access::Alloc));
-            (
-                allocates,
-                arrival.origin.place.is_none(),
-                arrival.origin.place,
-            )
+            (allocates, arrival.origin.place.is_none(), arrival.origin.place)
         })?;
         let stated = self.graph.stated(arrival.node).unwrap_or_default();
         let allowed = effect_text(stated, |var| name(var).map_or("_".into(), String::clone));
         let problem = match arrival.act {
             Act::Diverge => Problem::Divergence(arrival.origin.cause),
             Act::Any | Act::Variable(_) => Problem::AnyEffect { allowed },
-            Act::New => Problem::Effect {
-                action: "`al` (a fresh name)".into(),
-                allowed,
-            },
+            Act::New => Problem::Effect { action: "`al` (a fresh name)".into(), allowed },
             Act::On(var, access) => {
                 let action = match name(var) {
                     Some(name) => format!("`{} {name}`", access.keyword()),

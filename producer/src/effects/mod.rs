@@ -46,11 +46,7 @@ pub fn annotate(
     };
     match failure {
         None => Ok(annotated),
-        Some((place, problem)) => Err(Box::new(EffectError {
-            place,
-            problem,
-            program: annotated,
-        })),
+        Some((place, problem)) => Err(Box::new(EffectError { place, problem, program: annotated })),
     }
 }
 

@@ -45,12 +45,7 @@ impl<'a> Naming<'a> {
             };
             regions.insert(class, region);
         }
-        Self {
-            graph,
-            solution,
-            regions,
-            masks,
-        }
+        Self { graph, solution, regions, masks }
     }
 
     fn region(&self, var: RegionVar) -> Region {

@@ -47,11 +47,7 @@ pub(super) struct Regions {
 
 impl Regions {
     pub fn new() -> Self {
-        Self {
-            entries: Vec::new(),
-            scopes: vec![Scope::OUTSIDE],
-            unions: Vec::new(),
-        }
+        Self { entries: Vec::new(), scopes: vec![Scope::OUTSIDE], unions: Vec::new() }
     }
 
     pub fn scope(&mut self, parent: Scope) -> Scope {
@@ -129,10 +125,7 @@ impl Regions {
         let cited = !small.citations.is_empty() || !large.citations.is_empty();
         if large.class.pin.is_some_and(|other| pin != Some(other))
             || (cited && pin == Some(Region::DEFAULT))
-            || small
-                .citations
-                .iter()
-                .any(|it| large.citations.contains(it))
+            || small.citations.iter().any(|it| large.citations.contains(it))
         {
             return false;
         }

@@ -48,10 +48,7 @@ fn propagate(graph: &mut Graph) -> Solution {
             Act::On(class, _) => Some(class),
             _ => None,
         };
-        groups
-            .entry(class)
-            .or_default()
-            .push(Arrival { node, act, origin });
+        groups.entry(class).or_default().push(Arrival { node, act, origin });
     }
     let mut solution = Solution {
         effects: vec![Vec::new(); graph.kinds.len()],
@@ -175,10 +172,7 @@ fn meet_all(graph: &mut Graph, demands: &[Demand]) -> bool {
 fn meet(graph: &mut Graph, demand: &Demand, from: usize) -> Option<usize> {
     let Demand { region, choices } = demand;
     let regions = &mut graph.regions;
-    if choices
-        .iter()
-        .any(|&it| regions.find(it) == regions.find(*region))
-    {
+    if choices.iter().any(|&it| regions.find(it) == regions.find(*region)) {
         return (from == 0).then_some(choices.len());
     }
     let chosen = (from..choices.len()).find(|&index| regions.unify(*region, choices[index]));

@@ -27,10 +27,7 @@ fn derive(
         Ok(program) => {
             check(types, library, program, signature, Mode::Effects).unwrap();
             let again = annotate(types, program, signature, library).unwrap();
-            assert_eq!(
-                again.blocks, program.blocks,
-                "annotating twice changes the shape"
-            );
+            assert_eq!(again.blocks, program.blocks, "annotating twice changes the shape");
             check(types, library, &again, signature, Mode::Effects).unwrap();
         }
         Err(error) => {
@@ -43,9 +40,7 @@ fn derive(
 
 /// `claim: message` for each side that has no derivation.
 fn failures(source: &Source) -> Vec<String> {
-    let Module {
-        mut types, claims, ..
-    } = load(source);
+    let Module { mut types, claims, .. } = load(source);
     let mut found = Vec::new();
     for goal in &claims {
         for term in [&goal.left].into_iter().chain(&goal.right) {
@@ -60,9 +55,7 @@ fn failures(source: &Source) -> Vec<String> {
 /// The sources in a folder of the examples that may stand beside the checkout.
 fn shared(folder: &str) -> Vec<Source> {
     let roots = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
-    let folder = roots
-        .map(|root| root.join("shared").join(folder))
-        .find(|it| it.is_dir());
+    let folder = roots.map(|root| root.join("shared").join(folder)).find(|it| it.is_dir());
     let entries = folder.into_iter().flat_map(|it| it.read_dir().unwrap());
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
@@ -74,10 +67,7 @@ fn shared(folder: &str) -> Vec<Source> {
 
 #[test]
 fn shared_pairs_have_derivations() {
-    for source in shared("corpus/equiv")
-        .iter()
-        .chain(&shared("corpus/inequiv"))
-    {
+    for source in shared("corpus/equiv").iter().chain(&shared("corpus/inequiv")) {
         assert_eq!(failures(source), [""; 0], "{}", source.name);
     }
 }
@@ -88,12 +78,7 @@ fn shared_true_claims_have_derivations_unless_they_need_a_model() {
         let models = ["memo.sk", "set_factory.sk", "overlap.sk"];
         let needs_model = models.iter().any(|name| source.name.ends_with(name));
         let found = failures(&source);
-        assert_eq!(
-            !found.is_empty(),
-            needs_model,
-            "{}: {found:#?}",
-            source.name
-        );
+        assert_eq!(!found.is_empty(), needs_model, "{}: {found:#?}", source.name);
     }
 }
 
@@ -126,9 +111,7 @@ fn failures_name_the_effect_and_the_place() {
 
 /// The number of local regions at each mask of a typing's derivation.
 fn masks(text: &str) -> Vec<usize> {
-    let Module {
-        mut types, claims, ..
-    } = load(&Source::new("a.sk", text));
+    let Module { mut types, claims, .. } = load(&Source::new("a.sk", text));
     let (goal, library) = (&claims[0], Library::default());
     let program = derive(&mut types, &goal.left, &goal.signature, &library).unwrap();
     let bindings = program.blocks.iter().flat_map(|block| &block.bindings);
@@ -144,28 +127,12 @@ fn regions_are_masked_where_they_do_not_escape() {
     let sum = "let a = ref 1 in let b = ref 2 in !a + !b";
     assert_eq!(masks(&format!("claim a : int = {sum}")), [0; 0]);
     assert_eq!(masks(&format!("claim a : int & {{total}} = {sum}")), [2]);
-    assert_eq!(
-        masks(&format!("claim a : unit -> int = fun () -> {sum}")),
-        [2]
-    );
-    assert_eq!(
-        masks("claim a : unit -> int = let c = ref 0 in fun () -> !c"),
-        [0; 0]
-    );
+    assert_eq!(masks(&format!("claim a : unit -> int = fun () -> {sum}")), [2]);
+    assert_eq!(masks("claim a : unit -> int = let c = ref 0 in fun () -> !c"), [0; 0]);
     let passed = "fun f -> let c = ref 0 in f (fun () -> !c)";
-    assert_eq!(
-        masks(&format!(
-            "claim a : ((unit -> int) -> int) -> int = {passed}"
-        )),
-        [0; 0]
-    );
+    assert_eq!(masks(&format!("claim a : ((unit -> int) -> int) -> int = {passed}")), [0; 0]);
     let made = "let make () = ref 0 in !(make ())";
-    assert_eq!(
-        masks(&format!(
-            "claim a : unit -{{total}}-> int = fun () -> {made}"
-        )),
-        [1]
-    );
+    assert_eq!(masks(&format!("claim a : unit -{{total}}-> int = fun () -> {made}")), [1]);
 }
 
 #[test]
@@ -179,23 +146,12 @@ fn private_cells_go_to_the_regions_that_the_signature_wants() {
 
 /// A client of the claim, and the library in which it is both the hole and the claim `a`.
 fn client(claim: &str, text: &str) -> (Types, Term, Library) {
-    let Module {
-        mut types,
-        claims,
-        scope,
-    } = load(&Source::new("a.sk", claim));
+    let Module { mut types, claims, scope } = load(&Source::new("a.sk", claim));
     let (signature, source) = (claims[0].signature.clone(), claims[0].left.program.clone());
     let term = scope.client(&mut types, &parse_expression(text).unwrap(), &signature);
     let source = std::sync::Arc::new(source);
-    let sides = vec![library::Term {
-        witness: source.clone(),
-        source,
-    }];
-    let entry = Entry {
-        signature,
-        sides,
-        equivalent: false,
-    };
+    let sides = vec![library::Term { witness: source.clone(), source }];
+    let entry = Entry { signature, sides, equivalent: false };
     let library = Library::from_iter([(None, entry.clone()), (Some("a".into()), entry)]);
     (types, term.unwrap(), library)
 }
@@ -208,10 +164,7 @@ fn a_client_keeps_the_regions_of_the_hole_apart() {
             format!("let x = ref 0 in let y = ref 0 in hole (fun () -> !x) (fun n -> {cell} := n)");
         let (mut types, term, library) = client(claim, &text);
         let signature = elaborate::closed_signature(types.intern(Type::Int));
-        assert_eq!(
-            derive(&mut types, &term, &signature, &library).is_ok(),
-            fits
-        );
+        assert_eq!(derive(&mut types, &term, &signature, &library).is_ok(), fits);
     }
 }
 
@@ -234,11 +187,7 @@ fn the_regions_of_a_citation_are_inferred_and_masked() {
 fn abstract_cells_have_regions_too() {
     let text = "claim a [r] : (unit -{rd r}-> int) * (int -{wr r}-> unit) & {al r} =
                 let c = ref 0 in (fun () -> !c), (fun n -> c := n)";
-    let Module {
-        mut types,
-        mut claims,
-        ..
-    } = load(&Source::new("a.sk", text));
+    let Module { mut types, mut claims, .. } = load(&Source::new("a.sk", text));
     types.families.push(Family {
         exprs: vec![skolem_spec::Expr::Param(0)],
         arity: 1,
@@ -249,10 +198,7 @@ fn abstract_cells_have_regions_too() {
     });
     let (mut goal, family) = (claims.remove(0), FamilyId(0));
     let program = &mut goal.left.program;
-    let mut bindings = program
-        .blocks
-        .iter_mut()
-        .flat_map(|block| &mut block.bindings);
+    let mut bindings = program.blocks.iter_mut().flat_map(|block| &mut block.bindings);
     let write = bindings.find(|binding| binding.op == Op::Write).unwrap();
     write.op = Op::Update(family);
     let Atom::Var(cell) = write.args[0] else {
@@ -275,9 +221,7 @@ fn definitions_have_least_types() {
         def symbol = new ()
         def link x = Link (x, ref End)
         def same a b = [a] = b";
-    let Module {
-        mut types, scope, ..
-    } = load(&Source::new("a.sk", text));
+    let Module { mut types, scope, .. } = load(&Source::new("a.sk", text));
     let mut lines = Vec::new();
     for (name, term, ty) in scope.definitions(&mut types).unwrap() {
         let least = least_type(&mut types, &term.program, ty).unwrap();

@@ -2,7 +2,6 @@
 
 use super::lowering::{Lowering, Namespace};
 use super::operators::spelling;
-use crate::source::Span;
 use crate::syntax::ast::{Annotation, Expr, ExprKind, Pattern, PatternKind, Unary};
 use skolem_spec::{Atom, Prim, Side, VarId};
 use std::sync::Arc;
@@ -14,21 +13,10 @@ const MAX_NODES: usize = 1_000;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hint {
     pub side: Side,
-    pub span: Span,
-    pub place: HintPlace,
     /// Cells of this side, with the ghost names of their contents. The sides share ghost names.
     pub cells: Vec<(VarId, GhostPattern)>,
     /// `true` if the annotation has none.
     pub formula: Formula,
-}
-
-/// When a hint is meant to hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HintPlace {
-    /// On entry to the function that this variable is bound to.
-    Entry(VarId),
-    /// At a `_sync_` in the body of this function, or outside all functions.
-    LoopHead(Option<VarId>),
 }
 
 /// How ghost names stand for the content of a cell.
@@ -49,26 +37,11 @@ pub enum Formula {
 }
 
 impl Lowering<'_> {
-    pub fn note_entry(&mut self, annotation: &Annotation) {
-        if let Some(function) = self.function {
-            self.hints
-                .extend(self.hint(annotation, HintPlace::Entry(function)));
-        }
+    pub fn note(&mut self, annotation: &Annotation) {
+        self.hints.extend(self.hint(annotation));
     }
 
-    pub fn note_loop_head(&mut self, annotation: Option<&Annotation>, span: Span) {
-        let empty = Annotation {
-            ghosts: Vec::new(),
-            cells: Vec::new(),
-            formula: None,
-            span,
-        };
-        let place = HintPlace::LoopHead(self.function);
-        self.hints
-            .extend(self.hint(annotation.unwrap_or(&empty), place));
-    }
-
-    fn hint(&self, annotation: &Annotation, place: HintPlace) -> Option<Hint> {
+    fn hint(&self, annotation: &Annotation) -> Option<Hint> {
         let mut resolver = Resolver {
             lowering: self,
             ghosts: annotation.ghosts.iter().map(|name| &name.text).collect(),
@@ -85,13 +58,7 @@ impl Lowering<'_> {
             Some(expr) => resolver.formula(expr)?,
             None => Formula::Atom(Atom::Bool(true)),
         };
-        Some(Hint {
-            side: self.side,
-            span: annotation.span,
-            place,
-            cells,
-            formula,
-        })
+        Some(Hint { side: self.side, cells, formula })
     }
 }
 
@@ -128,19 +95,13 @@ impl<'a> Resolver<'a> {
             ExprKind::Int(n) => Formula::Atom(Atom::Int(n.clone())),
             ExprKind::Bool(value) => Formula::Atom(Atom::Bool(*value)),
             ExprKind::Variable(name) if self.ghosts.contains(&name) => Formula::Ghost(name.clone()),
-            ExprKind::Variable(name) => Formula::Atom(
-                self.lowering
-                    .env
-                    .get(Namespace::Variables, name)?
-                    .atom
-                    .clone(),
-            ),
+            ExprKind::Variable(name) => {
+                Formula::Atom(self.lowering.env.get(Namespace::Variables, name)?.atom.clone())
+            }
             ExprKind::Unary(Unary::Not, inner) => prim(Prim::Equal, self.formula(inner)?, no()),
-            ExprKind::Unary(Unary::Negate, inner) => prim(
-                Prim::Sub,
-                Formula::Atom(Atom::Int(0.into())),
-                self.formula(inner)?,
-            ),
+            ExprKind::Unary(Unary::Negate, inner) => {
+                prim(Prim::Sub, Formula::Atom(Atom::Int(0.into())), self.formula(inner)?)
+            }
             ExprKind::Operators(first, rest) => {
                 let mut formula = self.formula(first)?;
                 for (op, right) in rest {
@@ -151,11 +112,7 @@ impl<'a> Resolver<'a> {
             ExprKind::If(condition, then, Some(otherwise)) => {
                 let yes = prim(Prim::And, self.formula(condition)?, self.formula(then)?);
                 let failed = prim(Prim::Equal, self.formula(condition)?, no());
-                prim(
-                    Prim::Or,
-                    yes,
-                    prim(Prim::And, failed, self.formula(otherwise)?),
-                )
+                prim(Prim::Or, yes, prim(Prim::And, failed, self.formula(otherwise)?))
             }
             _ => return None,
         })

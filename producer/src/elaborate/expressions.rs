@@ -98,7 +98,7 @@ impl<'a> Lowering<'a> {
             ExprKind::Ghost(ghost) => self.ghost(ghost, expr),
             ExprKind::Bottom => self.unary(Unary::Diverge, Value::UNIT, span, span),
             ExprKind::Sync(annotation) => {
-                self.note_loop_head(annotation.as_deref(), span);
+                annotation.iter().for_each(|annotation| self.note(annotation));
                 Ok(Value::UNIT)
             }
         }
@@ -251,15 +251,12 @@ impl<'a> Lowering<'a> {
     }
 
     fn use_def(&mut self, index: usize, span: Span) -> Checked<Value> {
-        let (name, body) = &self.scope.defs[index];
+        let (_, body) = &self.scope.defs[index];
         let env = std::mem::replace(&mut self.env, Env::seeing(index));
         let hole = self.hole.take();
         let (block, ty) = self.block(Vec::new(), span, |this| this.expr(body))?;
         (self.env, self.hole) = (env, hole);
-        let value = self.emit_with(Op::Block(Vec::new()), Vec::new(), vec![block], ty, span);
-        let used = self.bindings.last().map(|last| (last.var, name.text.clone()));
-        self.draft.def_uses.extend(used);
-        Ok(value)
+        Ok(self.emit_with(Op::Block(Vec::new()), Vec::new(), vec![block], ty, span))
     }
 
     fn cite_hole(

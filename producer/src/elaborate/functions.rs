@@ -35,10 +35,7 @@ impl Lowering<'_> {
                 let value = this.recursive_function(recursion, inner)?;
                 this.expect(value.ty, ty, inner.span).map(|()| value)
             }
-            _ => Err(Diagnostic::new(
-                expr.span,
-                "`let rec` can only define a function",
-            )),
+            _ => Err(Diagnostic::new(expr.span, "`let rec` can only define a function")),
         })
     }
 
@@ -79,11 +76,9 @@ impl Lowering<'_> {
     ) -> Checked<Value> {
         let (ty, arrow) = self.instance(Head::Arrow, 2);
         let (var, param) = (self.var(ty, span), self.var(arrow[0], param_span));
-        let (outer, first_block) = (self.function.replace(var), self.draft.blocks.len());
-        let (block, result) = self.block(vec![param], span, |this| {
-            body(this, this.value(var), this.value(param))
-        })?;
-        self.function = outer;
+        let first_block = self.draft.blocks.len();
+        let (block, result) =
+            self.block(vec![param], span, |this| body(this, this.value(var), this.value(param)))?;
         self.expect(result, arrow[1], span)?;
         let recursive = named && mentions(&self.draft.blocks[first_block..], var);
         self.bindings.push(Binding {

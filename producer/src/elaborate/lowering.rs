@@ -82,7 +82,6 @@ struct Local {
 pub(super) struct Draft {
     vars: Vec<Local>,
     pub blocks: Vec<Block>,
-    pub def_uses: Vec<(VarId, Arc<str>)>,
 }
 
 /// A finished walk over a whole program.
@@ -107,8 +106,6 @@ pub(super) struct Lowering<'a> {
     pub draft: Draft,
     /// Of the block being built.
     pub bindings: Vec<Binding>,
-    /// The function whose body this is.
-    pub function: Option<VarId>,
     /// The types at which `=` is used.
     pub comparisons: Vec<(Ty, Span)>,
     pub hints: Vec<Hint>,
@@ -130,7 +127,6 @@ impl<'a> Lowering<'a> {
             env: Env::seeing(scope.defs.len()),
             draft: Draft::default(),
             bindings: Vec::new(),
-            function: None,
             comparisons: Vec::new(),
             hints: Vec::new(),
             block_depth: 0,
@@ -215,7 +211,6 @@ impl<'a> Lowering<'a> {
             program: Program { vars, blocks },
             span,
             spans: draft.vars.iter().map(|local| local.span).collect(),
-            def_uses: draft.def_uses,
         })
     }
 
@@ -383,11 +378,10 @@ impl<'a> Lowering<'a> {
         body: impl FnOnce(&mut Self) -> Checked<Value>,
     ) -> Checked<()> {
         let (vars, blocks) = (self.draft.vars.len(), self.draft.blocks.len());
-        let (def_uses, hints) = (self.draft.def_uses.len(), self.hints.len());
+        let hints = self.hints.len();
         self.block(Vec::new(), span, body)?;
         self.draft.vars.truncate(vars);
         self.draft.blocks.truncate(blocks);
-        self.draft.def_uses.truncate(def_uses);
         self.hints.truncate(hints);
         Ok(())
     }

@@ -108,10 +108,7 @@ impl<'p> Row<'p> {
             (Test::Int(a), Known::NoneOf(others)) if others.last() != Some(a) => Some(self.clone()),
             (Test::Tuple(parts), Known::Tuple(places)) => {
                 let parts = places.iter().zip(parts);
-                Some(self.with(
-                    at,
-                    parts.filter_map(|(place, part)| Some(((*place)?, part))),
-                ))
+                Some(self.with(at, parts.filter_map(|(place, part)| Some(((*place)?, part)))))
             }
             (Test::Case(_, a, fields), Known::Case(_, b, places)) if a == b => {
                 Some(self.with(at, places.iter().copied().zip(fields)))
@@ -232,10 +229,7 @@ impl Lowering<'_> {
     ) -> Checked<Value> {
         let size: usize = rows.iter().map(|row| 1 + row.tests.len()).sum();
         self.spend(size / 16, tree.span)?;
-        let rows = rows
-            .iter()
-            .filter_map(|row| row.given(place, &known))
-            .collect();
+        let rows = rows.iter().filter_map(|row| row.given(place, &known)).collect();
         let before = std::mem::replace(&mut tree.places[place].1, known);
         let result = self.descend(tree.span, |this| this.decide(tree, rows));
         tree.places[place].1 = before;
@@ -304,7 +298,7 @@ impl Lowering<'_> {
                     this.bind(Namespace::Variables, name, value.clone());
                 }
                 if let Some(annotation) = annotation {
-                    this.note_entry(annotation);
+                    this.note(annotation);
                 }
                 this.typed(expr, ty)
             })
@@ -326,10 +320,7 @@ impl Lowering<'_> {
     fn witness(&self, tree: &Tree, place: Place, tight: bool) -> String {
         let tuple = |places: Vec<Option<Place>>| {
             let part = |it: Option<_>| it.map_or("_".into(), |it| self.witness(tree, it, false));
-            format!(
-                "({})",
-                places.into_iter().map(part).collect::<Vec<_>>().join(", ")
-            )
+            format!("({})", places.into_iter().map(part).collect::<Vec<_>>().join(", "))
         };
         let loose = match &tree.places[place].1 {
             Known::Nothing => return "_".into(),
@@ -350,10 +341,7 @@ impl Lowering<'_> {
                     }
                     (name, &[only]) => format!("{name} {}", self.witness(tree, only, true)),
                     (name, _) => {
-                        format!(
-                            "{name} {}",
-                            tuple(places.iter().copied().map(Some).collect())
-                        )
+                        format!("{name} {}", tuple(places.iter().copied().map(Some).collect()))
                     }
                 }
             }

@@ -18,7 +18,7 @@ mod unify;
 
 pub use crate::syntax::ast::Relation;
 pub use advice::{Advice, Vocabulary};
-pub use annotations::{Formula, GhostPattern, Hint, HintPlace};
+pub use annotations::{Formula, GhostPattern, Hint};
 pub use declarations::Scope;
 pub(crate) use unify::{Tightness, applied, type_variable};
 
@@ -30,7 +30,6 @@ use lowering::{Budget, Lowering};
 use skolem_spec::{Action, Program, Side, Signature, Type, TypeId, VarId, limits};
 use skolem_verify::kernel::types::Types;
 use std::path::Path;
-use std::sync::Arc;
 use unify::Leftover;
 
 type Checked<T> = Result<T, Diagnostic>;
@@ -51,8 +50,6 @@ pub struct Goal {
     /// The place of the name, or of `|||`.
     pub span: Span,
     pub signature: Signature,
-    /// The parameters' names as they are written.
-    pub params: Vec<Arc<str>>,
     pub relation: Relation,
     pub left: Term,
     /// Absent exactly for a typing.
@@ -71,8 +68,6 @@ pub struct Term {
     pub span: Span,
     /// The place of each variable's expression or pattern.
     pub spans: Vec<Span>,
-    /// The `Op::Block` bindings that hold a `def`, inner ones first.
-    pub def_uses: Vec<(VarId, Arc<str>)>,
 }
 
 impl Term {
@@ -136,7 +131,6 @@ impl Module {
             name: claim.name.text.to_string(),
             span: claim.name.span,
             signature,
-            params: params.into_iter().map(|name| name.text).collect(),
             relation: claim.relation,
             left,
             right,
@@ -169,7 +163,6 @@ impl Module {
             name,
             span: pair.separator,
             signature: closed_signature(result),
-            params: Vec::new(),
             relation: Relation::Equivalent,
             left: lowering.finish(left, Leftover::Unit)?,
             right: Some(lowering.finish(right, Leftover::Unit)?),
@@ -183,19 +176,6 @@ impl Module {
 /// Further expressions, which see the file's types and `def`s. `types` is the module's table, or
 /// any that has grown from it.
 impl Scope {
-    /// An expression with this signature, whose parameters have these names.
-    pub fn term(
-        &self,
-        types: &mut Types,
-        expr: &ast::Expr,
-        signature: &Signature,
-        params: &[Arc<str>],
-    ) -> Checked<Term> {
-        let name = |text: &Arc<str>| ast::Name { text: text.clone(), span: expr.span };
-        let params: Vec<_> = params.iter().map(name).collect();
-        Lowering::new(self, types, &mut self.budget(expr)).against(signature, &params, expr)
-    }
-
     /// A context for a claim: a closed expression of type `int`, in which `hole a b` stands for
     /// the claim's term with its parameters, or `hole ()` if it has none.
     pub fn client(&self, types: &mut Types, expr: &ast::Expr, claim: &Signature) -> Checked<Term> {

@@ -226,20 +226,12 @@ impl Unifier {
                 head.apply(ids)
             }
         };
-        Ok(*self
-            .exported
-            .entry(ty)
-            .or_insert((types.intern(exported), height)))
+        Ok(*self.exported.entry(ty).or_insert((types.intern(exported), height)))
     }
 
     /// Types as `.sk` text, with one naming of their unknowns. Huge ones are cut short.
     pub fn show<const N: usize>(&mut self, types: &Types, shown: [Ty; N]) -> [String; N] {
-        let mut printer = Printer {
-            unifier: self,
-            types,
-            unknowns: Vec::new(),
-            room: 0,
-        };
+        let mut printer = Printer { unifier: self, types, unknowns: Vec::new(), room: 0 };
         shown.map(|ty| {
             printer.room = 60;
             printer.text(ty, Tightness::Arrow)
@@ -266,9 +258,7 @@ impl Head {
 }
 
 fn deeper(depth: u32) -> Result<u32, Clash> {
-    (depth < limits::DEPTH)
-        .then_some(depth + 1)
-        .ok_or(Clash::TooDeep)
+    (depth < limits::DEPTH).then_some(depth + 1).ok_or(Clash::TooDeep)
 }
 
 /// The loosest form of type that may stand somewhere without parentheses.
@@ -282,11 +272,7 @@ pub(crate) enum Tightness {
 impl Tightness {
     /// The text of a type of this form, fit to stand at a place.
     pub(crate) fn at(self, place: Self, text: String) -> String {
-        if self < place {
-            format!("({text})")
-        } else {
-            text
-        }
+        if self < place { format!("({text})") } else { text }
     }
 }
 

@@ -204,16 +204,6 @@ impl Engine<'_, '_> {
             let (Some(rest), Some(proof)) = (goals.pop(), goals.pop()) else {
                 return Err(Fail::stuck("a lemma left no goal"));
             };
-            if std::env::var("SKOLEM_TRACE").is_ok_and(|v| v == "2") {
-                let s = &mut self.script.session;
-                let post = self.inferences[depth].ensures.as_ref().map(|e| e.template(s).unwrap());
-                eprintln!(
-                    "  >{depth} pre {} post {} m {}",
-                    super::dbg(&s.values, &template),
-                    post.map_or("-".into(), |t| super::dbg(&s.values, &t)),
-                    measure.is_some()
-                );
-            }
             let path = self.enter_lemma(depth, &proof, path);
             match self.prove(proof, path) {
                 Err(Fail::Retry(Guess::Lemma(changed))) if changed == depth => measure = None,

@@ -94,17 +94,11 @@ pub(crate) fn simulate(
                 unfinished.push_back(plan);
                 continue;
             }
-            let allowed = if findings.unbounded { budget } else { budget.max(UNROLLING_BUDGET) };
+            let allowed = (budget * plan.weight())
+                .clamp(if findings.unbounded { 0 } else { UNROLLING_BUDGET }, LAST_BUDGET);
             let (outcome, spent) = metered(allowed.min(remaining), || {
                 attempt(types, problem, &subject, plan, &mut findings, deadline)
             });
-            if std::env::var_os("SKOLEM_TRACE").is_some() {
-                eprintln!(
-                    "{plan:?} spent {spent} {:?} {:?}",
-                    outcome.as_ref().err(),
-                    findings.recursive
-                );
-            }
             remaining -= spent;
             match outcome {
                 Ok(proof) => {
@@ -175,40 +169,4 @@ fn least(
         proof.instantiation = replay(types, subject.programs.each_ref(), problem.purpose, &proof)?;
     }
     Ok(proof)
-}
-
-fn dbg(v: &skolem_verify::kernel::values::Values, t: &template::Template) -> String {
-    use skolem_spec::{Expr, Symbol};
-    fn d(
-        v: &skolem_verify::kernel::values::Values,
-        x: skolem_verify::kernel::values::Value,
-    ) -> String {
-        match v.node(x) {
-            Expr::Unknown(n) => format!("u{n}"),
-            Expr::Param(n) => format!("p{n}"),
-            Expr::Index => "i".into(),
-            Expr::Sum(c, ts) => format!(
-                "{}{}",
-                c.0,
-                ts.iter().map(|(k, t)| format!("{:+}{}", k.0, d(v, *t))).collect::<String>()
-            ),
-            Expr::Apply(s, a) => {
-                let a: Vec<_> = a.iter().map(|x| d(v, *x)).collect();
-                match s {
-                    Symbol::Product => a.join("."),
-                    Symbol::Zero => format!("{}=0", a[0]),
-                    Symbol::NonNeg => format!("{}>=0", a[0]),
-                    Symbol::And => format!("({})", a.join(" & ")),
-                    Symbol::Not => format!("~{}", a[0]),
-                    Symbol::Closure(_) => format!("C({})", a.join(",")),
-                    _ => format!("{s:?}({})", a.join(",")),
-                }
-            }
-        }
-    }
-    format!(
-        "[{}] {}",
-        t.values.iter().map(|x| d(v, *x)).collect::<Vec<_>>().join(", "),
-        d(v, t.fact)
-    )
 }

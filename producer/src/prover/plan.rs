@@ -128,6 +128,16 @@ impl Plan {
         aligns && (self.precision == Precision::Affine || findings.inferred)
     }
 
+    /// Its share of the work in a round.
+    pub(super) fn weight(self) -> u64 {
+        match (self.alignment, self.precision.has_products()) {
+            // It is tried only where other alignments have visibly failed.
+            (Alignment::Callbacks, false) => 16,
+            (LOCKSTEP, _) => 2,
+            _ => 1,
+        }
+    }
+
     pub(super) fn unrolling(self) -> Depth {
         match self.alignment {
             Alignment::Unrolled => Depth { symbolic: 70, total: 200_000 },

@@ -87,7 +87,10 @@ impl Engine<'_, '_> {
             path.caught_up[side as usize] += 1;
             path.through[side as usize] = 1;
             return Ok(Some(goal));
-        } else if waits(side) && self.plan.alignment != Alignment::Sparing && !goal.threads.iter().any(Thread::has_diverged) {
+        } else if waits(side)
+            && self.plan.alignment != Alignment::Sparing
+            && !goal.threads.iter().any(Thread::has_diverged)
+        {
             return self.give_up(goal, "the recursions of the two sides do not line up");
         }
         self.infer_lemma(goal, path, alone(side))

@@ -46,7 +46,7 @@ pub(crate) fn with_cited_typings(
         let vars = (0..program.vars.len() as u32).map(VarId);
         let spans = vars.map(|var| origins.span(&program, var).unwrap_or(term.span)).collect();
         let program = origins.restored(&program);
-        choices.push(Term { program, span: term.span, spans, def_uses: Vec::new() });
+        choices.push(Term { program, span: term.span, spans });
     }
     Ok(choices)
 }

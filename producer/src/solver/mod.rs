@@ -73,12 +73,6 @@ pub(crate) fn check(values: &mut Values, facts: &Facts, extra: &[Value]) -> Verd
     verdict(values, &together(facts, extra))
 }
 
-/// Like [`check`], for facts known to be satisfiable. It looks only at those that are connected
-/// to `extra` through shared unknowns, so its model says nothing about the others.
-pub(crate) fn check_connected(values: &mut Values, facts: &Facts, extra: &[Value]) -> Verdict {
-    verdict(values, &cone::connected(values, facts, extra))
-}
-
 /// Like [`check`], and faster if `previous` satisfies the facts: it is tried first, and then only
 /// the facts connected to `extra` are solved anew.
 pub(crate) fn check_from(

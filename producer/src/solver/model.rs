@@ -197,12 +197,6 @@ impl Model {
         all == Some(true) && self.tables.borrow().is_extensional()
     }
 
-    /// The value as a term of constructors and integers. What no fact equates to data is an integer.
-    pub(crate) fn term(&self, values: &mut Values, value: Value) -> Option<Value> {
-        let n = self.eval(values, value)?;
-        self.tables.borrow().term(values, &n).ok()
-    }
-
     pub(super) fn graph(&self, values: &Values, map: Value) -> Option<Graph> {
         self.with(values, |evaluator| match values.node(map) {
             Expr::Apply(Symbol::Map, body) => evaluator.comprehension(body[0]),
@@ -223,14 +217,6 @@ impl Tables {
             }
         }
         seen.contains(code)
-    }
-
-    fn term(&self, values: &mut Values, n: &IBig) -> Result<Value> {
-        let Some((symbol, fields)) = self.data.get(n) else {
-            return values.int(n.clone());
-        };
-        let fields = nested(|| fields.iter().map(|field| self.term(values, field)).collect())?;
-        values.apply(*symbol, fields)
     }
 
     fn fresh(&self) -> IBig {

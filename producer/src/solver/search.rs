@@ -68,7 +68,7 @@ pub(super) struct Search<'a> {
     /// How many more cases may be given up.
     spare_cases: u32,
     pub survey: Survey,
-pub case: Case,
+    pub case: Case,
 }
 
 impl<'a> Search<'a> {
@@ -84,13 +84,14 @@ impl<'a> Search<'a> {
             axioms: HashMap::default(),
             near_misses: 0,
             spare_cases: SPARE_CASES,
-            survey: Survey::default(), case: Case::default(),
+            survey: Survey::default(),
+            case: Case::default(),
         }
     }
 
     pub fn run(&mut self) -> Outcome {
-let Ok(found) = survey(self.values, self.formulas) else { return Outcome::Unknown };
-self.survey = found;
+        let Ok(found) = survey(self.values, self.formulas) else { return Outcome::Unknown };
+        self.survey = found;
         let given = self.trace.add(Rule::Evident, Vec::new());
         self.explore(self.formulas, given, 0).map_or(Outcome::Unknown, |(outcome, _)| outcome)
     }
@@ -386,7 +387,9 @@ self.survey = found;
             return Ok(next);
         } else if let Some(next) = self.split_data(candidate, &suspects)? {
             return Ok(next);
-        } else if let Some(next) = self.follow_triggers(candidate)? { return Ok(next); } else if self.survey.finite && self.instantiate_maps(candidate)? {
+        } else if let Some(next) = self.follow_triggers(candidate)? {
+            return Ok(next);
+        } else if self.survey.finite && self.instantiate_maps(candidate)? {
             return Ok(Move::Again);
         }
         for equation in collapsed {
@@ -394,7 +397,8 @@ self.survey = found;
                 return Ok(Move::Again);
             }
         }
-        if self.survey.finite && let Some(model) = model
+        if self.survey.finite
+            && let Some(model) = model
             && self.separate_maps(candidate, &model)?
         {
             return Ok(Move::Again);

@@ -118,7 +118,9 @@ impl Search<'_> {
                 Expr::Apply(Symbol::Select, args) => {
                     for (&map, looked_at) in entries {
                         let gap = self.values.linear(0, &[(1, map), (-1, args[0])])?;
-                        for &at in looked_at.iter().take(if self.is_zero(gap)? { usize::MAX } else { 0 }) {
+                        for &at in
+                            looked_at.iter().take(if self.is_zero(gap)? { usize::MAX } else { 0 })
+                        {
                             indices.extend(solve_for_index(self.values, args[1], at)?);
                         }
                     }

@@ -293,5 +293,4 @@ pub struct Annotation {
     pub ghosts: Vec<Name>,
     pub cells: Vec<(Name, Pattern)>,
     pub formula: Option<Expr>,
-    pub span: Span,
 }

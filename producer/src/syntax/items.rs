@@ -131,7 +131,6 @@ impl Parser<'_> {
     }
 
     fn annotation_parts(&mut self) -> Parsed<Annotation> {
-        let start = self.span();
         self.expect("{")?;
         let (mut ghosts, mut cells) = (Vec::new(), Vec::new());
         while self.peek() == Kind::Identifier {
@@ -152,6 +151,6 @@ impl Parser<'_> {
             false => Some(self.sequence()?),
         };
         self.expect("}")?;
-        Ok(Annotation { ghosts, cells, formula, span: self.since(start) })
+        Ok(Annotation { ghosts, cells, formula })
     }
 }

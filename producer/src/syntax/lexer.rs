@@ -43,10 +43,7 @@ pub(super) fn tokens(text: &str, language: Language) -> Result<Vec<Token>, Diagn
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
         let start = (text.len() - rest.len()) as u32;
-        let span = |length: usize| Span {
-            start,
-            end: start + length as u32,
-        };
+        let span = |length: usize| Span { start, end: start + length as u32 };
         let length = if rest.starts_with("(*") {
             comment(rest, language)
                 .ok_or_else(|| Diagnostic::new(span(2), "this comment is never closed"))?
@@ -62,10 +59,7 @@ pub(super) fn tokens(text: &str, language: Language) -> Result<Vec<Token>, Diagn
         rest = rest[length..].trim_start();
     }
     let end = tokens.last().map_or(0, |token| token.span.end);
-    tokens.push(Token {
-        kind: Kind::End,
-        span: Span { start: end, end },
-    });
+    tokens.push(Token { kind: Kind::End, span: Span { start: end, end } });
     Ok(tokens)
 }
 

@@ -89,11 +89,7 @@ impl Generator {
                 let (target, value) = (self.expr(&cell(&other), 0), self.expr(&other, less));
                 format!("({target} := {value}; {})", self.expr(shape, less))
             }
-            5 => format!(
-                "(if true then {} else {})",
-                self.expr(shape, less),
-                self.expr(shape, 0)
-            ),
+            5 => format!("(if true then {} else {})", self.expr(shape, less), self.expr(shape, 0)),
             6 => {
                 let boxed = self.expr(&Shape::Boxed(other.clone().into()), less);
                 let (x, body) = self.under(&other, shape, less);
@@ -122,10 +118,7 @@ fn inference_agrees_with_the_kernel() {
     const CASES: u64 = 1_500;
     let mut derived = 0;
     for state in 0..CASES {
-        let mut random = Generator {
-            state,
-            scope: Vec::new(),
-        };
+        let mut random = Generator { state, scope: Vec::new() };
         let (param, result) = (random.shape(2, true), random.shape(2, true));
         let (x, body) = random.under(&param, &result, 4);
         let (param, result) = (random.annotated(&param), random.annotated(&result));
@@ -135,8 +128,5 @@ fn inference_agrees_with_the_kernel() {
         );
         derived += u64::from(failures(&Source::new("a.sk", &text)).is_empty());
     }
-    assert!(
-        (CASES / 5..CASES * 9 / 10).contains(&derived),
-        "{derived} have derivations"
-    );
+    assert!((CASES / 5..CASES * 9 / 10).contains(&derived), "{derived} have derivations");
 }

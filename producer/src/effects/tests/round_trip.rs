@@ -19,10 +19,7 @@ fn typings(source: &Source) -> Vec<Statement> {
             let claim = Claim {
                 name: goal.name.clone(),
                 signature: goal.signature.clone(),
-                left: Typed {
-                    program,
-                    model: None,
-                },
+                left: Typed { program, model: None },
                 judgement: Judgement::Typing,
             };
             let checked = claims::check(types, library, claim);

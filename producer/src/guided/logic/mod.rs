@@ -104,8 +104,8 @@ pub(crate) struct Description {
     /// Pairs of values from which a witness can be read off.
     pub equations: Vec<[Value; 2]>,
     /// A value, and what it is built as if it has that constructor.
-pub readings: Vec<[Value; 2]>,
-/// Equations that are true only in some cases.
+    pub readings: Vec<[Value; 2]>,
+    /// Equations that are true only in some cases.
     pub guesses: Vec<[Value; 2]>,
     pub mentions: Vec<Mention>,
 }

@@ -294,7 +294,8 @@ impl Reader<'_> {
         }
         let mut body = std::mem::take(&mut self.now);
         // A cell that is matched on shows its constructor, so that the machine can run on it.
-        for &(value, _, built, _) in way.split.iter().filter(|it| body.params.contains(&it.0)) { body.equations.push([value, built]);
+        for &(value, _, built, _) in way.split.iter().filter(|it| body.params.contains(&it.0)) {
+            body.equations.push([value, built]);
             for output in body.holdings.iter_mut().flat_map(|holding| {
                 let is_cell = matches!(holding.kind, Kind::Cell(..));
                 holding.outputs.iter_mut().filter(move |_| is_cell)

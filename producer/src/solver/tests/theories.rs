@@ -1,6 +1,6 @@
 //! Questions that the solver must settle, by theory.
 
-use super::super::{Answer, Model, Verdict, check_connected, check_from};
+use super::super::{Answer, Model, Verdict, check_from};
 use super::{checked, facts_of, parse};
 use skolem_spec::FactProof;
 use skolem_verify::kernel::meter::metered;
@@ -114,7 +114,8 @@ fn data() {
     satisfied("(= x (cons a b)) (= y (cons c d)) (!= x y) (= (size x) 5)");
     let (mut values, model) = satisfied("(= x (cons a y)) (= y (nil)) (< 2 a)");
     let terms = parse(&mut values, "x (cons 3 (nil))");
-    assert_eq!(model.term(&mut values, terms[0]), Some(terms[1]));
+    let code = model.eval(&values, terms[0]).expect("a value");
+    assert_eq!(Some(code), model.eval(&values, terms[1]));
 }
 
 #[test]
@@ -186,7 +187,7 @@ fn a_question_is_put_to_the_facts_near_it() {
     let (mut values, previous) = satisfied("(< 5 a) (< b c)");
     let formulas = parse(&mut values, "(< 5 a) (< b c) (< 9 b) (< c b)");
     let facts = facts_of(&mut values, &formulas[..2]);
-    assert!(matches!(check_connected(&mut values, &facts, &formulas[3..]), Verdict::Unsat));
+    assert!(matches!(check_from(&mut values, &facts, &formulas[3..], &previous), Verdict::Unsat));
     let Verdict::Sat(model) = check_from(&mut values, &facts, &formulas[2..3], &previous) else {
         panic!("no model")
     };

@@ -95,7 +95,7 @@ pub fn replay(
 
 /// The integer with which one of two closed programs ends. Running out of work is an error.
 pub fn evaluate(types: &mut Types, programs: [&Program; 2], side: Side) -> Result<Option<IBig>> {
-    let mut session = Session::new(types, programs)?;
+    let mut session = Session::new(types, [programs[side as usize]; 2])?;
     let mut goal = session.start(Purpose::Divergence(side), BTreeSet::new())?;
     Ok(match session.run(&mut goal, side, u32::MAX)?.0 {
         Stop::Returned(value) => session.values.as_int(value).cloned(),
@@ -107,9 +107,13 @@ impl<'a> Session<'a> {
     /// Prepares two well-typed programs in canonical form.
     pub fn new(types: &'a mut Types, [left, right]: [&Program; 2]) -> Result<Self> {
         let mut values = Values::default();
+        let first = Rc::new(Code::new(types, &mut values, left)?);
+        let second = match std::ptr::eq(left, right) {
+            true => first.clone(),
+            false => Rc::new(Code::new(types, &mut values, right)?),
+        };
         Ok(Self {
-            code: [Code::new(types, &mut values, left)?, Code::new(types, &mut values, right)?]
-                .map(Rc::new),
+            code: [first, second],
             types,
             values,
             squares: Vec::new(),
