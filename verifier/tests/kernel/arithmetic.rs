@@ -72,7 +72,7 @@ fn a_normal_form_has_the_value_of_its_expression() {
             model {{ let v = ghost [{text}] {x} {y}; v }} by names {{ both 0; return }} "
         )
     });
-    let text = format!("work 40000000 {}", claims.collect::<String>());
+    let text = format!("work 32000000 {}", claims.collect::<String>());
     assert_eq!(verdict(&certificate(&text)), "accepted");
 }
 

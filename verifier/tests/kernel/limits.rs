@@ -105,7 +105,7 @@ fn the_machine_and_long_blocks_need_no_depth() {
 
 #[test]
 fn declared_work_is_bounded_by_the_size_of_the_file() {
-    let mut certificate = certificate("work 40000000 claim c : int = { 0 }");
+    let mut certificate = certificate("work 32000000 claim c : int = { 0 }");
     certificate.work = limits::work(certificate.encode().len());
     assert_eq!(verdict(&certificate), "accepted");
     certificate.work += 1;
