@@ -44,11 +44,14 @@ impl Triple {
 
     fn attempt(mut random: Random) -> Option<Self> {
         let stream = random.fork();
-        let (original, mistakes) = Generator::side(stream, Version::Original)?;
-        let (rewritten, _) = Generator::side(stream, Version::Rewritten)?;
-        let (mistaken, _) = Generator::side(stream, Version::Mistaken(random.recent(mistakes)?))?;
+        let (original, first) = Generator::side(stream, Version::Original)?;
+        let (rewritten, second) = Generator::side(stream, Version::Rewritten)?;
+        let mistake = Version::Mistaken(random.recent(first.mistakes)?);
+        let (mistaken, _) = Generator::side(stream, mistake)?;
         let differ = |a: &Side, b: &Side| (&a.signature, &a.term) != (&b.signature, &b.term);
-        let fit = differ(&original, &rewritten) && differ(&rewritten, &mistaken);
+        // A few choices depend on text, so the two versions can drift into unrelated programs.
+        let in_step = first.random == second.random;
+        let fit = in_step && differ(&original, &rewritten) && differ(&rewritten, &mistaken);
         (fit && original.term.len() < 700).then_some(Self { original, rewritten, mistaken })
     }
 }
@@ -98,7 +101,7 @@ pub(super) struct Generator {
 }
 
 impl Generator {
-    fn side(mut random: Random, version: Version) -> Option<(Side, Vec<usize>)> {
+    fn side(mut random: Random, version: Version) -> Option<(Side, Self)> {
         let mut variants = Variants::default();
         let tree = Type::Variant("tree".into(), [].into());
         let node = ("Node".into(), vec![tree.clone(), Type::Int, tree]);
@@ -115,7 +118,7 @@ impl Generator {
             failed: false,
         };
         let side = generator.claim();
-        (!generator.failed).then_some((side, generator.mistakes))
+        (!generator.failed).then_some((side, generator))
     }
 
     fn claim(&mut self) -> Side {

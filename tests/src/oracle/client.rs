@@ -23,6 +23,15 @@ struct Memory<'a> {
     calls: usize,
 }
 
+impl<'a> Memory<'a> {
+    /// Keeps a value if there is room. Each callback copies the memory, so it must stay small.
+    fn learn(&mut self, ty: &Type, value: &Value<'a>) {
+        if self.known.len() < if *ty == Type::Int { 48 } else { 128 } {
+            self.known.push((ty.clone(), value.clone()));
+        }
+    }
+}
+
 /// A function that the client has made.
 pub(super) struct Callback<'a> {
     pub arrow: Rc<Arrow>,
@@ -119,7 +128,7 @@ impl<'a> Machine<'a> {
         };
         let value = self.allocate(content);
         self.heap.last_mut().ok_or(STUCK)?.region = region;
-        self.client.memory.known.push((ty.clone(), value.clone()));
+        self.client.memory.learn(ty, &value);
         Ok(value)
     }
 
@@ -209,7 +218,7 @@ impl<'a> Machine<'a> {
             (Type::Arrow(_), Value::Closure(..) | Value::Callback(_)) => {}
             _ => return Err(STUCK),
         }
-        self.client.memory.known.push((ty.clone(), value.clone()));
+        self.client.memory.learn(ty, value);
         Ok(())
     }
 
@@ -242,7 +251,7 @@ impl<'a> Machine<'a> {
             memory.hash.absorb(hidden.marks);
             // Reading a function from a cell is not total.
             if diverges && memory.hash.one_in(4) {
-                memory.known.extend(hidden.shelf.iter().cloned());
+                hidden.shelf.iter().for_each(|(ty, value)| memory.learn(ty, value));
             }
         }
         Ok(())
