@@ -1,0 +1,5 @@
+//! No `.bils` file makes the producer panic.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| skolem_fuzz::check_source("input.bils", bytes));
