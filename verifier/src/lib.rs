@@ -4,7 +4,7 @@
 //! follows the certificate's steps and compares; it never searches. To believe a statement you
 //! need trust only this crate and `skolem-spec`.
 //!
-//! Certificates come from `skolem prove`, but they are plain data. Here is one made by hand.
+//! Certificates come from `skolem prove`, but they are plain data. Here is one built in Rust.
 //!
 //! ```
 //! use skolem_spec::*;

@@ -143,16 +143,8 @@ impl Engine<'_, '_> {
         for &cell in &reach.owned {
             roots.push(self.content(cell, goal.heaps[cell.side as usize][&cell.value].content)?);
         }
-        let setting = Setting {
-            precision: self.plan.precision,
-            unknowns: goal.facts.unknowns,
-            offset: 0,
-            numbers: reach.numbers.clone(),
-            others: Vec::new(),
-            guards: Vec::new(),
-            callees: sides(&points).count(),
-            is_outcome: false,
-        };
+        let mut setting = Setting::new(self.plan.precision, &goal, &reach.numbers);
+        setting.callees = sides(&points).count();
         let requires = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
         let (id, cells) = (LemmaId(goal.lemmas.len() as u32), reach.owned.clone());
         self.inferences.push(Inference {

@@ -199,16 +199,7 @@ impl Engine<'_, '_> {
             .iter()
             .map(|&cell| self.content(cell, goal.heaps[cell.side as usize][&cell.value].content))
             .collect::<Search<Vec<_>>>()?;
-        let setting = Setting {
-            precision: self.plan.precision,
-            unknowns: goal.facts.unknowns,
-            offset: 0,
-            numbers: reach.numbers.clone(),
-            others: Vec::new(),
-            guards: Vec::new(),
-            callees: 0,
-            is_outcome: false,
-        };
+        let setting = Setting::new(self.plan.precision, goal, &reach.numbers);
         let state = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
         Ok(Site {
             cells,

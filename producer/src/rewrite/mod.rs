@@ -16,6 +16,7 @@ mod fingerprint;
 mod matching;
 mod origins;
 mod pairing;
+mod repeats;
 mod search;
 mod session;
 mod share;

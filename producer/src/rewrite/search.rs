@@ -8,7 +8,7 @@ use super::fingerprint::layout;
 use super::pairing::Twins;
 use super::share::Reach;
 use super::steps::{edited, reannotated, shared, simplified, sunk};
-use super::{Context, Problem, cite, draft, explain};
+use super::{Context, Problem, cite, draft, explain, repeats};
 use crate::decide::Unknown;
 use crate::diagnostic::Diagnostic;
 use crate::source::Language;
@@ -100,6 +100,8 @@ impl Search<'_, '_> {
 
     /// Tries the transformations that need a semantic proof of their own or copy much code.
     fn reshape(&mut self, simple: &Pair) -> Progress {
+        let once = self.each(simple, repeats::merged);
+        self.line_up_changed(&once, simple)?;
         let merged = self.share(simple, Reach::Branches)?;
         let delayed = self.each(simple, |context, _, side| delay(context, side).ok());
         if changed(&delayed, simple) {

@@ -1,4 +1,4 @@
-//! Certificates written by hand. The notation mirrors the format field by field and checks
+//! Certificates as text. The notation mirrors the format field by field and checks
 //! nothing, so that it can say what is wrong as easily as what is right. `../../README.md` has
 //! its grammar.
 
