@@ -146,8 +146,8 @@ impl<'a> Lowering<'a> {
         let root = self.root(&params, expr)?;
         let result = self.import(signature.result);
         self.expect(root.ty, result, result_span(expr))?;
-        self.check_comparisons(Leftover::Unit)?;
-        let mut term = self.finish(root, Leftover::Unit)?;
+        self.check_comparisons(Leftover::Int)?;
+        let mut term = self.finish(root, Leftover::Int)?;
         for (var, &ty) in term.program.vars[..params.len()].iter_mut().zip(&signature.params) {
             var.ty = ty;
         }
@@ -176,13 +176,7 @@ impl<'a> Lowering<'a> {
 
     /// Checks that `=` is used only where the kernel defines it. Inference must be over.
     pub fn check_comparisons(&mut self, leftover: Leftover) -> Checked<()> {
-        let comparisons = mem::take(&mut self.comparisons);
-        if leftover == Leftover::Unit {
-            for &(ty, _) in &comparisons {
-                self.unifier.default_to_int(ty);
-            }
-        }
-        for (ty, span) in comparisons {
+        for (ty, span) in mem::take(&mut self.comparisons) {
             let id = self.export(ty, leftover, span)?;
             let by_identity = matches!(self.types.get(id), Ok(Type::Name | Type::Ref(..)));
             if !by_identity && self.types.is_plain(id) != Ok(true) {

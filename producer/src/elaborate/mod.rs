@@ -152,8 +152,8 @@ impl Module {
             lowering.expect(left.ty, ty, expressions::result_span(&pair.left))?;
         }
         lowering.expect(right.ty, left.ty, expressions::result_span(&pair.right))?;
-        lowering.check_comparisons(Leftover::Unit)?;
-        let result = lowering.export(left.ty, Leftover::Unit, pair.separator)?;
+        lowering.check_comparisons(Leftover::Int)?;
+        let result = lowering.export(left.ty, Leftover::Int, pair.separator)?;
         let stem = Path::new(&source.name).file_stem().unwrap_or_default();
         let mut name = stem.to_string_lossy().into_owned();
         while name.len() > limits::NAME_BYTES {
@@ -164,8 +164,8 @@ impl Module {
             span: pair.separator,
             signature: closed_signature(result),
             relation: Relation::Equivalent,
-            left: lowering.finish(left, Leftover::Unit)?,
-            right: Some(lowering.finish(right, Leftover::Unit)?),
+            left: lowering.finish(left, Leftover::Int)?,
+            right: Some(lowering.finish(right, Leftover::Int)?),
             hints: lowering.hints,
             advice: Advice::default(),
         });
@@ -189,7 +189,7 @@ impl Scope {
     /// A closed expression, with the signature that inference finds for it.
     pub fn closed(&self, types: &mut Types, expr: &ast::Expr) -> Checked<(Term, Signature)> {
         let mut budget = self.budget(expr);
-        let (term, ty) = Lowering::new(self, types, &mut budget).infer(expr, Leftover::Unit)?;
+        let (term, ty) = Lowering::new(self, types, &mut budget).infer(expr, Leftover::Int)?;
         Ok((term, closed_signature(ty)))
     }
 

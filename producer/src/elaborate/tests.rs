@@ -133,7 +133,7 @@ fn bils_has_its_own_precedence_and_forms() {
 }
 
 #[test]
-fn leftover_types_are_int_if_compared_and_otherwise_unit() {
+fn leftover_types_are_int() {
     let side = "fun x -> fun y -> x = x";
     let result = |separator| {
         let module = load(&Source::new("d/my-pair.bils", &format!("{side} {separator} {side}")));
@@ -143,7 +143,7 @@ fn leftover_types_are_int_if_compared_and_otherwise_unit() {
         let ty = unifier.import(&types, claims[0].signature.result, &[]);
         unifier.show(&types, [ty])
     };
-    assert_eq!(result("|||"), ["int -> unit -> bool"]);
+    assert_eq!(result("|||"), ["int -> int -> bool"]);
     assert_eq!(result("|||_bool list -> int -> bool"), ["bool list -> int -> bool"]);
 }
 

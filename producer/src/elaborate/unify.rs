@@ -47,8 +47,8 @@ pub(super) enum Clash {
 /// What becomes of a type that nothing constrains.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Leftover {
-    /// `unit`, or `int` if its values are compared.
-    Unit,
+    /// `int`, at which `fst` and `snd` differ as they do in general.
+    Int,
     /// A `Type::Param`.
     Generic,
 }
@@ -153,24 +153,6 @@ impl Unifier {
         Ok(())
     }
 
-    /// Makes every unknown in a type `int`.
-    pub fn default_to_int(&mut self, ty: Ty) {
-        self.visit += 1;
-        let mut todo = vec![ty];
-        while let Some(ty) = todo.pop() {
-            let ty = self.find(ty);
-            if std::mem::replace(&mut self.visits[ty.0 as usize], self.visit) == self.visit {
-                continue;
-            }
-            match self.view(ty) {
-                // Cells are compared by identity, whatever they hold.
-                Some((Head::Ref, _)) => {}
-                Some((_, parts)) => todo.extend(parts),
-                None => self.nodes[ty.0 as usize] = Node::Same(Ty::INT),
-            }
-        }
-    }
-
     /// A kernel type without its annotations, with these types for its parameters.
     pub fn import(&mut self, types: &Types, id: TypeId, params: &[Ty]) -> Ty {
         let ty = &types.entries()[id.index()];
@@ -211,7 +193,7 @@ impl Unifier {
         }
         let mut height = 0;
         let exported = match (self.view(ty), leftover) {
-            (None, Leftover::Unit) => Type::Tuple(Vec::new()),
+            (None, Leftover::Int) => Type::Int,
             (None, Leftover::Generic) => {
                 self.generics += 1;
                 Type::Param(self.generics - 1)
