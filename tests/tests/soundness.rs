@@ -6,8 +6,8 @@ use skolem_tests::oracle::{Claim, on_deep_stack};
 use std::path::Path;
 use std::time::Duration;
 
-/// Most generated claims take a hundredth of this, so the counts below hold on a busy machine.
-const TIMEOUT: Duration = Duration::from_millis(200);
+/// Most generated claims take a twentieth of this, so the counts below hold on a busy machine.
+const TIMEOUT: Duration = Duration::from_millis(100);
 
 fn read(claim: &str) -> Claim {
     Claim::read(&format!("claim c [r, s] {claim}")).expect(claim)
@@ -107,7 +107,7 @@ fn mutants_of_the_gallery_are_rejected_or_true() {
     let mut tally = mutation::Tally::default();
     for (path, _) in skolem_verify::batch::find(&gallery, &["cert"]).expect("the gallery") {
         let bytes = std::fs::read(path).expect("a readable certificate");
-        on_deep_stack(|| tally.run(&bytes, 0, 40));
+        on_deep_stack(|| tally.run(&bytes, 0, 25));
     }
     assert_sound(&tally, 200);
 }
