@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use skolem_spec::{Atom, Binding, Block, Citation, Op, Program, Region, Side, TypeId, VarId};
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::library::{Entry, Library};
-use skolem_verify::kernel::types::{Keep, Types};
+use skolem_verify::kernel::types::{Keep, Substitution, Types};
 use skolem_verify::kernel::typing::atom_type;
 
 /// A side of an earlier claim.
@@ -208,7 +208,8 @@ impl<'a> Matcher<'a> {
     fn assign(&mut self, var: VarId, atom: &Atom) -> bool {
         let mut ordinary = |program, atom| {
             let ty = atom_type(self.types, program, atom).ok()?;
-            self.types.erase(ty, Keep::Nothing).ok()
+            let mut erasure = Substitution { keep: Keep::Nothing, ..Substitution::default() };
+            self.types.substitute(ty, &mut erasure).ok()
         };
         let fits = ordinary(&self.pattern.program, &Atom::Var(var)) == ordinary(self.target, atom);
         if fits {

@@ -262,10 +262,6 @@ impl Types {
         Ok(*with.done.entry(id).or_insert(self.intern(changed)))
     }
 
-    pub fn erase(&mut self, ty: TypeId, keep: Keep) -> Result<TypeId> {
-        self.substitute(ty, &mut Substitution { keep, ..Substitution::default() })
-    }
-
     /// The fields of each constructor of a tuple, list, option or variant.
     pub fn constructors(&mut self, ty: TypeId) -> Result<Vec<Vec<TypeId>>> {
         match self.get(ty)?.clone() {

@@ -7,12 +7,12 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-fn folder() -> PathBuf {
+pub fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen")
 }
 
 /// The name and the bytes of each frozen certificate.
-fn fixtures() -> impl Iterator<Item = (String, Vec<u8>)> {
+pub fn fixtures() -> impl Iterator<Item = (String, Vec<u8>)> {
     let paths = std::fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path());
     paths.filter(|path| path.extension() == Some("cert".as_ref())).map(|path| {
         (path.file_name().unwrap().to_str().unwrap().into(), std::fs::read(path).unwrap())

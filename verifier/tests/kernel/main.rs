@@ -1,4 +1,4 @@
-//! The kernel's tests. They reach it as a user does, through `verify` on bytes.
+//! The kernel's tests. They get their verdicts as a user does, from `verify` on bytes.
 
 mod arithmetic;
 mod cases;
@@ -9,3 +9,4 @@ mod limits;
 mod notation;
 mod statements;
 mod tables;
+mod work;
