@@ -277,7 +277,10 @@ impl Printer<'_> {
         let block = lookup(&program.blocks, id.index(), "block")?;
         self.put(&["("])?;
         // Successive projections from one tuple make one pattern, which keeps wide tuples short.
-        let together = |a: &Binding, b: &Binding| matches!((&a.op, &b.op), (Op::Project(i), Op::Project(j)) if i < j && a.args == b.args);
+        let together = |a: &Binding, b: &Binding| {
+            let rising = matches!((&a.op, &b.op), (Op::Project(i), Op::Project(j)) if i < j);
+            rising && a.args == b.args
+        };
         for run in block.bindings.chunk_by(together) {
             nested(|| self.binding(program, &run[0], run))?;
             self.put(&[" in "])?;
