@@ -53,7 +53,7 @@ fn near_misses(test: impl Fn(&mut Module, &Source, &Goal, &Goal)) {
     let source = Source::new("near_misses.sk", include_str!("tests/near_misses.sk"));
     let mut module = load(&source).unwrap();
     let goals = std::mem::take(&mut module.claims);
-    assert_eq!(goals.len(), 20);
+    assert_eq!(goals.len(), 26);
     goals.chunks(2).for_each(|pair| test(&mut module, &source, &pair[0], &pair[1]));
 }
 
