@@ -76,6 +76,18 @@ fn each_kind_has_its_sign() {
 }
 
 #[test]
+fn projections_share_a_pattern_only_from_one_tuple_and_in_rising_order() {
+    let found = statement(
+        "claim c (p: (int, int, int), q: (int, int, int)) : int = {
+          let a = project 0 p; let b = project 2 p; let c = project 2 p; let d = project 0 p;
+          let e = project 1 q; e }",
+    );
+    let expected = "claim c (p : (int * int * int)) (q : (int * int * int)) : int = \
+        (let (a, _, b) = p in let (_, _, c) = p in let (d, _, _) = p in let (_, e, _) = q in e)";
+    assert_eq!(found.to_string(), expected);
+}
+
+#[test]
 fn the_digest_is_that_of_the_canonical_text() {
     use sha2::{Digest, Sha256};
     let found = statement("claim c [r] (x: ref r1 int) : int = { let y = read x; y }").digest();
