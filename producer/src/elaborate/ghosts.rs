@@ -7,6 +7,7 @@ use super::{Checked, Vocabulary};
 use crate::diagnostic::Diagnostic;
 use crate::guided::ghosts::{self, Operation};
 use crate::guided::logic::{self, Datum};
+use crate::prover::template::param;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Ghost, Name};
 use skolem_spec::{Atom, FamilyId, Op, Prim};
@@ -125,11 +126,11 @@ impl Lowering<'_> {
             let earlier = mentioned.iter().position(|other| other.atom == value.atom);
             mentioned.extend(earlier.is_none().then(|| value.clone()));
             let number = given + earlier.unwrap_or(mentioned.len() - 1) as u32;
-            logic::param(values, number).ok().map(Datum::from)
+            param(values, number).ok().map(Datum::from)
         };
         let operation =
             ghosts::operation(self.types, &self.scope.vocabulary, names, span, |reader| {
-                let params = (0..given).map(|number| logic::param(reader.setting.values, number));
+                let params = (0..given).map(|number| param(reader.setting.values, number));
                 let params =
                     params.map(|param| Ok(param?.into())).collect::<logic::Read<Vec<_>>>()?;
                 read(reader, &params)

@@ -1,9 +1,10 @@
 //! The ghost operations of models, and the families of their abstract cells.
 
-use super::logic::{Datum, Names, Read, Reader, Setting, Views, flaw, param};
+use super::logic::{Datum, Names, Read, Reader, Setting, Views, flaw};
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::Vocabulary;
 use crate::prover::export::Table;
+use crate::prover::template::param;
 use crate::solver::{Answer, solve};
 use crate::source::Span;
 use crate::syntax::ast;

@@ -12,7 +12,7 @@ use crate::solver::Model;
 use skolem_spec::{BlockId, Expr, Side, Step, Symbol, VarId};
 use skolem_verify::kernel::simulation::goal::{Control, Goal};
 use skolem_verify::kernel::simulation::machine::Stop;
-use skolem_verify::kernel::values::{Value, Values};
+use skolem_verify::kernel::values::{Value, Values, children};
 use std::rc::Rc;
 
 /// How deeply cases, function goals and scopes may nest, which bounds the stack.
@@ -339,7 +339,7 @@ impl<'a, 'b> Engine<'a, 'b> {
     }
 
     fn choose(&mut self, goal: Goal, path: &mut Path, choice: Value) -> Next {
-        let args = skolem_verify::kernel::values::children(self.values().node(choice));
+        let args = children(self.values().node(choice));
         let cases = self.script.apply(goal, Step::Split(args[0].id()))?;
         for (case, arm) in cases.into_iter().zip(&args[1..]) {
             if let Some(model) = self.script.close_if_absurd(&case)? {

@@ -16,7 +16,7 @@ use skolem_spec::{
 };
 use skolem_verify::kernel::simulation::goal::{Control, Exit, Goal};
 use skolem_verify::kernel::simulation::lemmas::Power;
-use skolem_verify::kernel::values::Value;
+use skolem_verify::kernel::values::{Value, Values, children};
 
 /// How many lemmas may be under inference at once.
 const NESTED: usize = 5;
@@ -480,11 +480,11 @@ impl Engine<'_, '_> {
     }
 }
 
-fn mentions(values: &skolem_verify::kernel::values::Values, whole: Value, part: Value) -> bool {
+fn mentions(values: &Values, whole: Value, part: Value) -> bool {
     let (mut todo, mut seen) = (vec![whole], foldhash::HashSet::default());
     while let Some(value) = todo.pop() {
         if seen.insert(value) {
-            todo.extend(skolem_verify::kernel::values::children(values.node(value)));
+            todo.extend(children(values.node(value)));
         }
     }
     seen.contains(&part)

@@ -424,7 +424,7 @@ impl Engine<'_, '_> {
         let (values, mut params) = (self.values(), HashMap::default());
         for (number, &value) in state.iter().enumerate() {
             if matches!(values.node(value), Expr::Unknown(young) if *young >= unknowns) {
-                params.insert(value, param(values, number)?);
+                params.insert(value, param(values, number as u32)?);
             }
         }
         let general = values.replace(formula, &mut params, &|scope| scope.unknowns > unknowns)?;

@@ -21,7 +21,7 @@ pub(crate) mod script;
 mod shape;
 mod sharing;
 pub(crate) mod subject;
-mod template;
+pub(crate) mod template;
 mod watch;
 
 use crate::deadline::Deadline;

@@ -61,8 +61,9 @@ impl Motion {
             return Ok(());
         }
         let count = state.leaves.len();
-        let next =
-            (count..2 * count).map(|number| param(values, number)).collect::<Search<Vec<_>>>()?;
+        let next = (count..2 * count)
+            .map(|number| param(values, number as u32))
+            .collect::<Result<Vec<_>, _>>()?;
         let free = state.free(values, template)?;
         let numbers: Vec<_> =
             free.iter().filter(|leaf| leaf.1.kind == Kind::Number).map(|leaf| leaf.0).collect();

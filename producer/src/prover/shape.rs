@@ -66,6 +66,11 @@ pub(super) struct Shaper<'a, 'b> {
     pub unknowns: u32,
 }
 
+/// A type as related pairs have it, with `->` for every arrow.
+pub(super) fn erased(session: &mut Session, ty: TypeId) -> Search<TypeId> {
+    Ok(session.pair(ty, [Value::UNIT; 2])?.ty)
+}
+
 /// The variables of the values that a closure captures or a frame holds.
 pub(crate) fn field_vars(code: &Code, head: Symbol) -> Vec<VarId> {
     match head {
@@ -247,7 +252,7 @@ impl Shaper<'_, '_> {
     /// Makes opaque every varying place of one of these types. A function can be related to one on
     /// the other side only if both are opaque.
     pub(super) fn blur(&mut self, shape: &mut Shape, types: &[TypeId]) -> Search {
-        let erased = self.session.pair(shape.ty, [Value::UNIT; 2])?.ty;
+        let erased = erased(self.session, shape.ty)?;
         if let Form::Built(alternatives) = &mut shape.form {
             if types.contains(&erased) {
                 shape.form = Form::Leaf(Kind::Opaque);

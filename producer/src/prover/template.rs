@@ -3,6 +3,7 @@
 use super::locations::Address;
 use super::script::{Search, follows};
 use skolem_spec::{Assertion, Expr, Resource, TypeId};
+use skolem_verify::Rejection;
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::values::{Value, Values};
 
@@ -20,8 +21,9 @@ pub(super) struct Template {
 #[derive(Clone, Default)]
 pub(super) struct Packing(pub Vec<bool>);
 
-pub(super) fn param(values: &mut Values, number: usize) -> Search<Value> {
-    Ok(values.rebuild(&Expr::<Value>::Param(number as u32), Vec::new())?)
+/// The parameter with this number.
+pub(crate) fn param(values: &mut Values, number: u32) -> Result<Value, Rejection> {
+    values.rebuild(&Expr::<Value>::Param(number), Vec::new())
 }
 
 impl Packing {
@@ -45,8 +47,8 @@ impl Packing {
 
     /// The parameter of each leaf, if the first is numbered so.
     pub(super) fn params(&self, values: &mut Values, first: usize) -> Search<Vec<Value>> {
-        let params = (first..first + self.count()).map(|number| param(values, number));
-        Ok(self.scatter(&params.collect::<Search<Vec<_>>>()?))
+        let params = (first..first + self.count()).map(|number| param(values, number as u32));
+        Ok(self.scatter(&params.collect::<Result<Vec<_>, _>>()?))
     }
 }
 

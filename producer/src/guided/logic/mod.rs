@@ -13,9 +13,10 @@ pub(crate) use views::Views;
 
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::Vocabulary;
+use crate::prover::template::param;
 use crate::source::Span;
 use foldhash::HashMap;
-use skolem_spec::{Expr, PredicateId, Side, Symbol, Type, TypeId};
+use skolem_spec::{PredicateId, Side, Symbol, Type, TypeId};
 use skolem_verify::Rejection;
 use skolem_verify::kernel::simulation::goal::Pair;
 use skolem_verify::kernel::types::Types;
@@ -323,11 +324,6 @@ impl<'a> Reader<'a> {
         self.past = Past::State(twins.clone());
         Ok(twins)
     }
-}
-
-/// The parameter with this number.
-pub(crate) fn param(values: &mut Values, number: u32) -> Result<Value, Rejection> {
-    values.rebuild(&Expr::<Value>::Param(number), Vec::new())
 }
 
 /// Values for some parameters.

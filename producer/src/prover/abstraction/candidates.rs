@@ -4,10 +4,10 @@ use super::{Abstraction, atoms};
 use crate::prover::domain::{Domain, Form};
 use crate::prover::plan::Precision;
 use crate::prover::script::Search;
-use crate::prover::shape::{Kind, Leaf, Shape, Typed};
+use crate::prover::shape::{Kind, Leaf, Shape, Typed, erased};
 use crate::prover::subject::Subject;
 use dashu_int::IBig;
-use skolem_spec::{Expr, Side, Symbol, TypeId};
+use skolem_spec::{Expr, Side, Symbol};
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::values::{Value, Values, children};
 
@@ -142,9 +142,6 @@ impl Abstraction {
         let opaque = self.params(&mut session.values, |kind| kind == Kind::Opaque)?;
         let mut earlier = self.setting.others.clone();
         (self.extras, self.links) = (Vec::new(), Vec::new());
-        let erased = |session: &mut Session, ty: TypeId| {
-            session.pair(ty, [Value::UNIT; 2]).map(|pair| pair.ty)
-        };
         // An outcome may tell whether two of its inputs were equal.
         for (count, a) in earlier.iter().enumerate() {
             for b in earlier[..count].iter().filter(|b| b.ty == a.ty) {

@@ -7,7 +7,7 @@ mod candidates;
 use super::domain::Domain;
 use super::plan::Precision;
 use super::script::{Fail, Script, Search, counterexample, follows};
-use super::shape::{Kind, Leaf, Shape, Shaper, Typed};
+use super::shape::{Kind, Leaf, Shape, Shaper, Typed, erased};
 use super::subject::Subject;
 use super::template::{Packing, Template, param};
 use crate::solver::Verdict;
@@ -162,7 +162,7 @@ impl Abstraction {
         let leaves = (self.setting.offset as usize..)
             .zip(&self.leaves)
             .filter(|(_, leaf)| wanted(leaf.kind));
-        leaves.map(|(number, leaf)| Ok((param(values, number)?, *leaf))).collect()
+        leaves.map(|(number, leaf)| Ok((param(values, number as u32)?, *leaf))).collect()
     }
 
     /// The leaves that nothing determines.
@@ -216,7 +216,7 @@ impl Abstraction {
     fn solved(&self, values: &mut Values) -> Search<(Vec<Value>, Vec<Value>)> {
         let count = self.setting.offset as usize + self.leaves.len();
         let mut params =
-            (0..count).map(|number| param(values, number)).collect::<Search<Vec<_>>>()?;
+            (0..count).map(|number| param(values, number as u32)).collect::<Result<Vec<_>, _>>()?;
         let mut solved = self.domain.solved(values)?;
         for &extra in &self.extras {
             if let Expr::Apply(Symbol::Zero, args) = values.node(extra)
@@ -409,7 +409,7 @@ impl Abstraction {
         for leaf in
             self.shapes.iter().flat_map(Shape::leaves).filter(|leaf| leaf.kind == Kind::Opaque)
         {
-            opaque.push(shaper.session.pair(leaf.ty, [Value::UNIT; 2])?.ty);
+            opaque.push(erased(shaper.session, leaf.ty)?);
         }
         self.shapes
             .iter_mut()
