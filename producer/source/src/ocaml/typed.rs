@@ -162,6 +162,19 @@ pub struct TypeDeclaration {
     pub place: Option<Place>,
     pub parameters: Vec<TypeVar>,
     pub definition: Definition,
+    pub fidelity: Fidelity,
+}
+
+/// How far a variant or record of the prelude is the real library's. Other files see the
+/// constructors and fields of an exact type only.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Fidelity {
+    #[default]
+    Exact,
+    /// `[@@skolem.incomparable]`: its values must not be compared.
+    Incomparable,
+    /// `[@@skolem.hidden]`: nor may they reach a client or an unknown function.
+    Hidden,
 }
 
 #[derive(Clone, Debug)]
