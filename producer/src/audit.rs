@@ -1,10 +1,11 @@
 //! Whether a certificate speaks for exactly the claims of its source. Nothing here searches.
 
-use crate::diagnostic::Diagnostic;
-use crate::elaborate;
-use crate::emit::{agrees, cited, concerns};
-use crate::source::{Source, Span};
+use crate::emit::cited;
 use foldhash::{HashMap, HashSet};
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::elaborate;
+use skolem_source::source::{Source, Span};
+use skolem_source::statement::{agrees, concerns};
 use skolem_spec::Certificate;
 use skolem_verify::{Kind, Statement};
 

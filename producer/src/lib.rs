@@ -32,21 +32,23 @@ mod audit;
 pub mod cli;
 mod deadline;
 mod decide;
-mod diagnostic;
+mod derivation;
 mod effects;
-mod elaborate;
 mod emit;
 mod evaluate;
-mod guided;
-mod prover;
-mod refute;
+mod facts;
+mod hints;
+mod outcome;
+mod refutation;
 pub mod render;
-mod rewrite;
-mod solver;
-mod source;
-mod syntax;
+mod simulation;
+mod stack;
 pub mod terms;
+mod unknown;
 
-pub use api::{Options, Outcome, Report, Verdict, prove, prove_claims};
-pub use diagnostic::Diagnostic;
-pub use source::{EncodingError, Language, Source, Span};
+pub use api::{prove, prove_claims};
+pub use outcome::{Options, Outcome, Report, Verdict};
+#[doc(inline)]
+pub use skolem_source::diagnostic::Diagnostic;
+#[doc(inline)]
+pub use skolem_source::source::{EncodingError, Language, Source, Span};

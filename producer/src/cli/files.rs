@@ -1,7 +1,7 @@
 //! Which sources a command works on, where their certificates are, and safe writing.
 
-use crate::source::{self, Source};
 use clap::Args;
+use skolem_source::source::{self, Source};
 use skolem_verify::batch;
 use std::collections::BTreeMap;
 use std::io::{self, Write};

@@ -2,12 +2,12 @@
 
 use super::terminal::Terminal;
 use super::{Exit, files};
-use crate::api::on_deep_stack;
-use crate::diagnostic::Diagnostic;
 use crate::effects::least_type;
-use crate::elaborate::{self, Module};
-use crate::source::Source;
+use crate::stack::on_deep_stack;
 use clap::Args;
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::elaborate::{self, Module};
+use skolem_source::source::Source;
 use std::path::PathBuf;
 
 pub(super) const HELP: &str = "\

@@ -1,10 +1,10 @@
 //! An audit's findings as text, JSON, JUnit XML or GitHub annotations.
 
 use super::terminal::Terminal;
-use crate::diagnostic::escape;
 use clap::ValueEnum;
 use clap::builder::styling::AnsiColor;
 use serde::Serialize;
+use skolem_source::diagnostic::escape;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {

@@ -3,14 +3,15 @@
 use super::files::{self, quote, word};
 use super::terminal::Terminal;
 use super::{Exit, seconds};
-use crate::api::on_deep_stack;
-use crate::diagnostic::{Diagnostic, escape};
 use crate::effects::annotate;
-use crate::elaborate::{self, Module};
 use crate::evaluate::{Ending, Limits, evaluate};
-use crate::source::{Language, Source};
-use crate::syntax;
+use crate::hints::Declared;
+use crate::stack::on_deep_stack;
 use clap::Args;
+use skolem_source::diagnostic::{Diagnostic, escape};
+use skolem_source::elaborate::{self, Module};
+use skolem_source::source::{Language, Source};
+use skolem_source::syntax;
 use skolem_spec::{Certificate, Judgement, Program, Side, Signature, Type, limits};
 use skolem_verify::kernel::claims;
 use skolem_verify::kernel::library::{Entry, Library, Term};
@@ -148,8 +149,9 @@ impl Run {
         let goal = claims.into_iter().find(|goal| goal.name == name);
         let goal = goal.ok_or_else(|| format!("the file has no claim {name:?}"))?;
         let expression = syntax::parse_expression(&text.text).map_err(within(text))?;
-        let client =
-            scope.client(&mut types, &expression, &goal.signature).map_err(within(text))?;
+        let client = scope
+            .client(&mut types, &expression, &goal.signature, &Declared(scope.vocabulary()))
+            .map_err(within(text))?;
         let sides = [goal.left].into_iter().chain(goal.right).map(|term| Arc::new(term.program));
         let sides: Vec<_> = sides.map(|source| Term { witness: source.clone(), source }).collect();
         let mut library = Library::default();

@@ -1,8 +1,8 @@
 //! Standard output and standard error: colour, the progress line, and readers that go away.
 
-use crate::diagnostic::{Diagnostic, escape};
-use crate::source::Source;
 use clap::builder::styling::{AnsiColor, Style};
+use skolem_source::diagnostic::{Diagnostic, escape};
+use skolem_source::source::Source;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -1,6 +1,6 @@
 //! A model for a term whose private state is only a cache.
 
-use crate::rewrite::draft::{Draft, bindings, use_counts, variables};
+use crate::derivation::draft::{Draft, bindings, use_counts, variables};
 use foldhash::HashMap;
 use skolem_spec::{Atom, Binding, Op, Program};
 use skolem_verify::kernel::library::Library;

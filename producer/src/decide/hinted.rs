@@ -3,9 +3,9 @@
 use super::sides::TypedTerm;
 use super::{Task, Unknown};
 use crate::deadline::Deadline;
-use crate::diagnostic::Diagnostic;
-use crate::elaborate::Term;
-use crate::prover::{self, simulate};
+use crate::simulation::{self, simulate};
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::elaborate::Term;
 use skolem_spec::{Model, Program, Side, Typed};
 use skolem_verify::kernel::simulation::Purpose;
 use skolem_verify::kernel::types::Types;
@@ -18,12 +18,12 @@ pub(super) fn realise(
     model: TypedTerm,
     deadline: &Deadline,
 ) -> Result<TypedTerm, Unknown> {
-    let problem = prover::Problem {
+    let problem = simulation::Problem {
         library: task.library,
         programs: [program, &model.typed.program],
         purpose: Purpose::Model(&task.goal.signature),
         hints: &[],
-        advice: Some(&task.goal.advice),
+        advice: Some(task.advice),
     };
     match simulate(types, problem, u64::MAX, deadline) {
         Ok(realised) => {

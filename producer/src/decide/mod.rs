@@ -6,12 +6,15 @@ mod race;
 mod sides;
 
 use crate::deadline::Deadline;
-use crate::diagnostic::Diagnostic;
-use crate::elaborate::{Goal, Relation, Scope};
-use crate::refute;
-use crate::rewrite;
-use crate::source::Source;
+use crate::derivation;
+use crate::hints::Advice;
+use crate::refutation;
+use crate::stack::guarded;
+use crate::unknown::Unknown;
 use sides::TypedTerm;
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::elaborate::{Goal, Relation, Scope};
+use skolem_source::source::Source;
 use skolem_spec::{Claim, Judgement, Refutation};
 use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::Types;
@@ -25,6 +28,7 @@ pub(crate) struct Task<'a> {
     pub scope: &'a Scope,
     pub source: &'a Source,
     pub goal: &'a Goal,
+    pub advice: &'a Advice,
 }
 
 /// What became of a claim. A `Claim` here has yet to pass the kernel.
@@ -39,37 +43,12 @@ pub(crate) enum Decision {
 /// A client that tells two programs apart, and what it does with each, as text for the user.
 pub(crate) type Counterexample = String;
 
-/// Why a claim was neither proved nor refuted.
-#[derive(Clone, Debug)]
-pub(crate) struct Unknown {
-    pub reason: Diagnostic,
-    /// What hint might help.
-    pub advice: Option<&'static str>,
-}
-
-impl Unknown {
-    /// Adds to the reason what was wrong with the hints that had to be ignored.
-    fn after(mut self, faults: &[Diagnostic], source: &Source) -> Self {
-        for fault in faults {
-            let ((line, column), message) = (source.position(fault.span), &fault.message);
-            self.reason.message += &format!("; a hint is ignored at {line}:{column}: {message}");
-        }
-        self
-    }
-}
-
-impl From<Diagnostic> for Unknown {
-    fn from(reason: Diagnostic) -> Self {
-        Self { reason, advice: None }
-    }
-}
-
 /// Decides a claim. `types` grows by whatever the resulting `Claim` refers to.
 pub(crate) fn decide(types: &mut Types, task: Task, timeout: Duration) -> Decision {
     let deadline = Deadline::after(timeout);
     let mut grown = types.clone();
-    let outcome = race::guarded(|| settle(&mut grown, task, &deadline));
-    match outcome.unwrap_or_else(|fault| Err(fault.at(task.goal.span))) {
+    let outcome = guarded(|| settle(&mut grown, task, &deadline));
+    match outcome.unwrap_or_else(|fault| Err(fault.at(task.goal.span).into())) {
         Ok((claim, counterexample)) => {
             *types = grown;
             let inequivalent = matches!(claim.judgement, Judgement::Inequivalent(..));
@@ -83,7 +62,7 @@ pub(crate) fn decide(types: &mut Types, task: Task, timeout: Duration) -> Decisi
                 let Diagnostic { message, .. } = &mut unknown.reason;
                 *message = format!("timed out after {timeout:?}: {message}");
             }
-            Decision::Unknown(unknown.after(&task.goal.advice.faults, task.source))
+            Decision::Unknown(unknown.after(&task.advice.faults, task.source))
         }
     }
 }
@@ -108,20 +87,20 @@ fn settle(
     let sides = [&left, &right];
     let (stations, faults) = sides::type_stations(types, task);
     let via: Vec<_> = stations.iter().map(TypedTerm::witness).collect();
-    let problem = rewrite::Problem {
+    let problem = derivation::Problem {
         library: task.library,
         source: task.source,
         signature: &goal.signature,
         sides: sides.map(TypedTerm::witness),
         via: &via,
         hints: &goal.hints,
-        advice: &goal.advice,
+        advice: task.advice,
         span: goal.span,
     };
     let winner = race::race(
         types,
         deadline,
-        |types| rewrite::derive(types, problem, deadline),
+        |types| derivation::derive(types, problem, deadline),
         |types| refute(types, task, sides, deadline),
     );
     match winner {
@@ -139,7 +118,7 @@ fn settle(
             }
             Err(unknown.after(&faults, task.source))
         }
-        race::Winner::Broken(fault) => Err(fault.at(goal.span)),
+        race::Winner::Broken(fault) => Err(fault.at(goal.span).into()),
     }
 }
 
@@ -149,13 +128,13 @@ fn refute(
     sides: [&TypedTerm; 2],
     deadline: &Deadline,
 ) -> Option<(Refutation, Counterexample)> {
-    let problem = refute::Problem {
+    let problem = refutation::Problem {
         library: task.library,
         scope: task.scope,
         signature: &task.goal.signature,
         programs: sides.map(|side| &side.typed.program),
     };
-    let found = refute::refute(types, problem, refute::WORK, deadline)?;
+    let found = refutation::refute(types, problem, refutation::WORK, deadline)?;
     let shown = found.to_string();
     Some((found.refutation, shown))
 }

@@ -4,12 +4,12 @@ use super::guess::forgetful;
 use super::hinted::realise;
 use super::{Task, Unknown};
 use crate::deadline::Deadline;
-use crate::diagnostic::Diagnostic;
+use crate::derivation::{Witness, with_cited_typings};
 use crate::effects::annotate;
-use crate::elaborate::Term;
-use crate::prover::{self, simulate};
-use crate::rewrite::{Witness, with_cited_typings};
-use crate::source::{Language, Span};
+use crate::simulation::{self, simulate};
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::elaborate::Term;
+use skolem_source::source::{Language, Span};
 use skolem_spec::{Model, Program, Typed};
 use skolem_verify::kernel::simulation::Purpose;
 use skolem_verify::kernel::types::Types;
@@ -63,7 +63,7 @@ pub(super) fn type_sides(
 /// The programs of the `via` hints that have derivations, and the faults of the others.
 pub(super) fn type_stations(types: &mut Types, task: Task) -> (Vec<TypedTerm>, Vec<Diagnostic>) {
     let (mut typed, mut faults) = (Vec::new(), Vec::new());
-    for term in &task.goal.advice.via {
+    for term in &task.advice.via {
         match derive(types, task, term) {
             Ok(term) => typed.push(term),
             Err(underived) => faults.push(underived.error),
@@ -106,7 +106,7 @@ fn by_model(
     deadline: &Deadline,
 ) -> Result<TypedTerm, Unknown> {
     let mut failure = None;
-    for model in &task.goal.advice.models {
+    for model in &task.advice.models {
         let model = derive(types, task, model).map_err(|Underived { error, .. }| {
             Unknown::from(Diagnostic::new(
                 error.span,
@@ -127,12 +127,12 @@ fn by_model(
         .and_then(|guess| annotate(types, &guess, &task.goal.signature, task.library).ok());
     let guess = guess.as_ref().map(|program| Witness { program, spans: &[] });
     for Witness { program, spans } in other.map(TypedTerm::witness).into_iter().chain(guess) {
-        let problem = prover::Problem {
+        let problem = simulation::Problem {
             library: task.library,
             programs: [&side.program, program],
             purpose: Purpose::Model(&task.goal.signature),
             hints: &[],
-            advice: Some(&task.goal.advice),
+            advice: Some(task.advice),
         };
         if let Ok(realised) = simulate(types, problem, MODEL_WORK, deadline) {
             let model = Some(Box::new(Model { program: program.clone(), realised }));

@@ -6,7 +6,7 @@ use super::regions::RegionVar;
 use super::shapes::{Note, Shape};
 use super::solve::{Solution, solve};
 use super::{Cause, Problem};
-use crate::elaborate::{Tightness, applied, type_variable};
+use skolem_source::elaborate::{Tightness, applied, type_variable};
 use skolem_spec::{Program, Type, TypeId};
 use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::{Part, Types, components};

@@ -5,9 +5,9 @@ use super::describe::effect_text;
 use super::graph::{Access, Act};
 use super::regions::RegionVar;
 use super::solve::Solution;
-use crate::diagnostic::Diagnostic;
-use crate::elaborate::Term;
-use crate::source::Source;
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::elaborate::Term;
+use skolem_source::source::Source;
 use skolem_spec::{Program, Region, Signature, VarId};
 use std::fmt;
 

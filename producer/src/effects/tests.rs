@@ -2,9 +2,9 @@ mod generated;
 mod round_trip;
 
 use super::*;
-use crate::elaborate::{self, Module, Term};
-use crate::source::Source;
-use crate::syntax::parse_expression;
+use skolem_source::elaborate::{self, Module, Term};
+use skolem_source::source::Source;
+use skolem_source::syntax::parse_expression;
 use skolem_spec::{Action, Atom, Family, FamilyId, Op, Region, Type};
 use skolem_verify::kernel::library::{self, Entry};
 use skolem_verify::kernel::typing::{Mode, check};
@@ -148,7 +148,12 @@ fn private_cells_go_to_the_regions_that_the_signature_wants() {
 fn client(claim: &str, text: &str) -> (Types, Term, Library) {
     let Module { mut types, claims, scope } = load(&Source::new("a.sk", claim));
     let (signature, source) = (claims[0].signature.clone(), claims[0].left.program.clone());
-    let term = scope.client(&mut types, &parse_expression(text).unwrap(), &signature);
+    let term = scope.client(
+        &mut types,
+        &parse_expression(text).unwrap(),
+        &signature,
+        &crate::hints::Declared(scope.vocabulary()),
+    );
     let source = std::sync::Arc::new(source);
     let sides = vec![library::Term { witness: source.clone(), source }];
     let entry = Entry { signature, sides, equivalent: false };

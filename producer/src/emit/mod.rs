@@ -1,18 +1,19 @@
 //! From a source's claims to its certificate: decide each in turn, check it, and seal the lot.
 
-mod expected;
 mod ids;
 mod seal;
 mod stored;
 
-pub(crate) use expected::{agrees, concerns};
 pub(crate) use ids::cited;
 
-use crate::api::{Options, Outcome, Report, Verdict};
-use crate::decide::{Decision, Task, Unknown, decide};
-use crate::diagnostic::Diagnostic;
-use crate::elaborate::{Goal, Module, Scope};
-use crate::source::Source;
+use crate::decide::{Decision, Task, decide};
+use crate::hints::Advice;
+use crate::outcome::{Options, Outcome, Report, Verdict};
+use crate::unknown::Unknown;
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::elaborate::{Goal, Module, Scope};
+use skolem_source::source::Source;
+use skolem_source::statement::{agrees, concerns};
 use skolem_spec::{Claim, limits};
 use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::Types;
@@ -100,7 +101,8 @@ impl Draft {
         goal: &Goal,
         options: &Options,
     ) -> Result<Outcome, Unknown> {
-        let task = Task { library: &self.library, scope, source, goal };
+        let advice = &Advice::of(&mut self.types, scope, goal);
+        let task = Task { library: &self.library, scope, source, goal, advice };
         let (verdict, claim, counterexample) = match decide(&mut self.types, task, options.timeout)
         {
             Decision::Proved(claim, shown) => (Verdict::Proved, claim, shown),

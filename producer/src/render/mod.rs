@@ -26,7 +26,7 @@ mod simulation;
 mod state;
 
 use outline::Outline;
-use skolem_spec::{Certificate, limits};
+use skolem_spec::Certificate;
 use skolem_verify::{Fault, Rejection};
 
 /// The statements and proofs of a certificate as text, as `skolem show` prints them.
@@ -56,10 +56,5 @@ fn outline(bytes: &[u8]) -> Result<Outline, Rejection> {
         let certificate = Certificate::decode(bytes).map_err(Fault::Decode)?;
         claims::outline(certificate, &statements)
     };
-    // Printing nests as deep as checking does, with larger frames.
-    let thread = std::thread::Builder::new().stack_size(2 * limits::STACK_BYTES);
-    std::thread::scope(|scope| {
-        let thread = thread.spawn_scoped(scope, replay).map_err(|_| Fault::Limit("STACK_BYTES"))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    crate::stack::guarded(replay).map_err(|_| Fault::Condition("the proof cannot be displayed"))?
 }

@@ -1,7 +1,7 @@
 //! Types, effects, constructors and names in `.sk` notation.
 
 use super::phrase::{Level, Phrase};
-use crate::elaborate::{Tightness, applied, type_variable};
+use skolem_source::elaborate::{Tightness, applied, type_variable};
 use skolem_spec::{Action, Effect, FamilyId, Region, Type, TypeId, Variant, limits};
 use skolem_verify::kernel::types::Types;
 

@@ -1,7 +1,7 @@
 //! Seeded well-typed programs, on which inference must agree with the kernel.
 
 use super::failures;
-use crate::source::Source;
+use skolem_source::source::Source;
 
 #[derive(Clone, PartialEq)]
 enum Shape {

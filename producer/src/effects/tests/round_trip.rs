@@ -1,7 +1,7 @@
 //! The kernel prints a statement as `.sk` text, and that text must state the same thing.
 
 use super::{annotate, load, shared};
-use crate::source::Source;
+use skolem_source::source::Source;
 use skolem_spec::{Claim, Judgement, Typed};
 use skolem_verify::Statement;
 use skolem_verify::kernel::{claims, library::Library};

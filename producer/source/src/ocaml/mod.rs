@@ -1,0 +1,1 @@
+//! From OCaml modules to claims.

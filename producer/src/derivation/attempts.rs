@@ -1,0 +1,154 @@
+//! Semantic proofs between rewritten programs, with the work shared fairly among them.
+//!
+//! The search goes through its ideas in rounds, each with more work than the one before, so that
+//! no attempt starves the others. What has been settled in one round is remembered in the next.
+
+use super::Context;
+use super::chain::{Chain, derivation};
+use super::fingerprint::{hash, layout};
+use crate::hints::Advice;
+use crate::simulation::{self, Stuck, simulate};
+use foldhash::HashMap;
+use skolem_source::elaborate::Hint;
+use skolem_source::source::Span;
+use skolem_spec::{Equation, Program, Side, Simulation};
+use skolem_verify::kernel::copy::{Shape, copy};
+use skolem_verify::kernel::meter::metered;
+use skolem_verify::kernel::simulation::Purpose;
+
+/// The least work that an attempt gets, and how much more for each variable.
+const LEAST_WORK: (u64, u64) = (60_000, 100);
+/// How many times that the first attempt gets in the first round.
+const FIRST_SCALE: u64 = 12;
+/// By how much the work grows from one round to the next.
+const GROWTH: u64 = 6;
+/// An attempt is made again only with at least so many times the work.
+const RETRY: u64 = 3;
+/// A search that fails with less than one part in so many of its work spent has run out of ideas.
+const IDLE: u64 = 2;
+
+/// A semantic proof to be sought.
+#[derive(Clone, Copy)]
+pub(super) struct Attempt<'a> {
+    pub sides: &'a [Chain; 2],
+    /// The side that the proof has on its left. Only the other may make surplus calls.
+    pub first: Side,
+    pub hints: &'a [Hint],
+    pub advice: Option<&'a Advice>,
+}
+
+/// Why an attempt failed, and where.
+pub(super) struct Failure {
+    pub stuck: Stuck,
+    pub span: Option<Span>,
+}
+
+enum Outcome {
+    Proved(Box<Simulation>),
+    /// It used up this much work.
+    CutShort(u64),
+    Hopeless,
+}
+
+/// The attempts made so far at one equation.
+pub(super) struct Attempts {
+    /// Each with its place in the order of first making, from 1.
+    made: HashMap<u64, (usize, Outcome)>,
+    /// How many times the least work the first attempt still in hope gets. The nth gets an nth.
+    scale: u64,
+    /// By how much more the later attempts are held back.
+    handicap: u64,
+    /// The latest failure of the first attempt.
+    pub failure: Option<Failure>,
+}
+
+impl Attempts {
+    pub fn new(handicap: u64) -> Self {
+        Self { made: HashMap::default(), scale: FIRST_SCALE, handicap, failure: None }
+    }
+
+    /// One round, in which each attempt goes on until it runs out of ideas.
+    pub fn exhaustive() -> Self {
+        Self { scale: u64::MAX, ..Self::new(u64::MAX) }
+    }
+
+    pub fn is_first_round(&self) -> bool {
+        self.scale == FIRST_SCALE
+    }
+
+    /// Starts another round, unless that could change nothing.
+    pub fn next_round(&mut self) -> bool {
+        let waiting = self.made.values().any(|(_, it)| matches!(it, Outcome::CutShort(_)));
+        let useful = (waiting || self.is_first_round()) && self.scale < u64::MAX;
+        self.scale = self.scale.saturating_mul(GROWTH);
+        useful
+    }
+
+    /// A derivation of the equation between the beginnings of two chains.
+    pub fn close(&mut self, context: &mut Context, attempt: Attempt) -> Option<Vec<Equation>> {
+        let Attempt { sides, first, .. } = attempt;
+        if context.deadline.has_passed() {
+            return None;
+        }
+        let [left, right] = canonical(context, sides)?;
+        if left.blocks == right.blocks {
+            return Some(derivation(sides, first, Equation::Reflexivity));
+        }
+        let size = (left.vars.len() + right.vars.len()) as u64;
+        let mut keys = [left, right]
+            .map(|side| side.vars.iter().fold(layout(&side), |key, var| hash((key, var.ty))));
+        keys.rotate_left(first as usize);
+        let (key, next) = (hash(keys), self.made.len() + 1);
+        let number = self.made.get(&key).map_or(next, |(number, _)| *number);
+        let waiting = self.made.values().filter(|(_, it)| matches!(it, Outcome::CutShort(_)));
+        let share = match waiting.filter(|(other, _)| *other < number).count() as u64 {
+            0 => self.scale,
+            ahead => self.scale / (ahead + 1) / self.handicap,
+        };
+        let (_, outcome) = self.made.entry(key).or_insert((number, Outcome::CutShort(0)));
+        let work = (LEAST_WORK.0 + LEAST_WORK.1 * size).saturating_mul(share.max(1));
+        if matches!(outcome, Outcome::CutShort(had) if work / RETRY >= *had) {
+            *outcome = match metered(u64::MAX, || attempt.run(context, work)) {
+                (Ok(proof), _) => Outcome::Proved(Box::new(proof)),
+                (Err(failure), spent) => {
+                    if number == 1 {
+                        self.failure = Some(failure);
+                    }
+                    if spent < work / IDLE { Outcome::Hopeless } else { Outcome::CutShort(work) }
+                }
+            };
+        }
+        let Outcome::Proved(proof) = outcome else { return None };
+        Some(derivation(sides, first, Equation::Semantic(proof.clone())))
+    }
+}
+
+impl Attempt<'_> {
+    fn run(self, context: &mut Context, work: u64) -> Result<Simulation, Failure> {
+        let traced = [self.first, self.first.other()].map(|it| &self.sides[it as usize].program);
+        let programs = traced.map(|program| context.origins.restored(program));
+        let problem = simulation::Problem {
+            library: context.library,
+            programs: programs.each_ref(),
+            purpose: Purpose::Equivalence(context.signature),
+            hints: self.hints,
+            advice: self.advice,
+        };
+        simulate(context.types, problem, work, context.deadline).map_err(|stuck| {
+            let place = stuck.place;
+            let span = place.and_then(|(at, var)| context.origins.span(traced[at as usize], var));
+            Failure { span: stuck.hint.or(span), stuck }
+        })
+    }
+}
+
+/// The derivation that ends with `Reflexivity`, if the two chains have met.
+pub(super) fn met(context: &mut Context, sides: &[Chain; 2]) -> Option<Vec<Equation>> {
+    let [left, right] = canonical(context, sides)?;
+    (left.blocks == right.blocks).then(|| derivation(sides, Side::Left, Equation::Reflexivity))
+}
+
+fn canonical(context: &mut Context, [left, right]: &[Chain; 2]) -> Option<[Program; 2]> {
+    let mut of = |side: &Chain| copy(context.types, context.library, &side.program, Shape::Witness);
+    Some([of(left).ok()?, of(right).ok()?])
+}

@@ -1,0 +1,101 @@
+//! What is asked of a run of the prover, and what comes of it.
+
+use crate::unknown::Unknown;
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::elaborate::Goal;
+use skolem_source::source::Span;
+use std::fmt;
+use std::time::Duration;
+
+/// How to prove.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// The time allowed for each claim.
+    pub timeout: Duration,
+    /// An earlier certificate of the source. Its proofs of unchanged claims are kept.
+    pub previous: Option<&'a [u8]>,
+    /// Search even for the claims that `previous` proves, and fall back on it only on failure.
+    pub force: bool,
+}
+
+impl Options<'_> {
+    pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self { timeout: Self::DEFAULT_TIMEOUT, previous: None, force: false }
+    }
+}
+
+/// What became of a source's claims.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// One for each claim, in order.
+    pub outcomes: Vec<Outcome>,
+    /// The bytes of a certificate, which the verifier has accepted, of every claim that was proved
+    /// or refuted. `None` if there is no such claim.
+    pub certificate: Option<Vec<u8>>,
+}
+
+/// What became of one claim.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub claim: String,
+    /// Where the source has the claim's name.
+    pub span: Span,
+    pub verdict: Verdict,
+    /// If the sides differ, a client that tells them apart and what it does with each. A kept
+    /// proof has none; [`render`](crate::render) shows its context.
+    pub counterexample: Option<String>,
+    /// Why the verdict is unknown.
+    pub reason: Option<Diagnostic>,
+    /// What might get it decided.
+    pub advice: Option<String>,
+    /// Whether the proof is that of [`Options::previous`].
+    pub kept: bool,
+    pub time: Duration,
+}
+
+/// Whether a claim holds. It prints as `proved`, `refuted` or `unknown`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Verdict {
+    /// It is certified as stated.
+    Proved,
+    /// Its opposite is certified.
+    Refuted,
+    Unknown,
+}
+
+impl Outcome {
+    pub(crate) fn new(goal: &Goal, verdict: Verdict) -> Self {
+        Self {
+            claim: goal.name.clone(),
+            span: goal.span,
+            verdict,
+            counterexample: None,
+            reason: None,
+            advice: None,
+            kept: false,
+            time: Duration::ZERO,
+        }
+    }
+
+    pub(crate) fn unknown(goal: &Goal, Unknown { reason, advice }: Unknown) -> Self {
+        let advice = advice.map(String::from);
+        Self { reason: Some(reason), advice, ..Self::new(goal, Verdict::Unknown) }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(match self {
+            Self::Proved => "proved",
+            Self::Refuted => "refuted",
+            Self::Unknown => "unknown",
+        })
+    }
+}

@@ -1,0 +1,394 @@
+//! Runs the two sides in step, and decides what to do where they stop.
+
+use super::Problem;
+use super::lemmas::{Inference, Point};
+use super::locations::Site;
+use super::plan::{Alignment, Findings, Plan};
+use super::script::{Fail, Script, Search};
+use super::subject::Subject;
+use super::watch::Watch;
+use crate::facts::Model;
+use crate::simulation::guided::Guide;
+use skolem_spec::{BlockId, Expr, Side, Step, Symbol, VarId};
+use skolem_verify::kernel::simulation::goal::{Control, Goal};
+use skolem_verify::kernel::simulation::machine::Stop;
+use skolem_verify::kernel::values::{Value, Values, children};
+use std::rc::Rc;
+
+/// How deeply cases, function goals and scopes may nest, which bounds the stack.
+const NESTING: u32 = 4_000;
+/// How deeply a function that needs a lemma may be unrolled without meeting one.
+const STRAYING: u32 = 10;
+
+pub(crate) struct Engine<'a, 'b> {
+    pub script: Script<'a>,
+    pub problem: Problem<'b>,
+    pub subject: &'b Subject,
+    pub(super) plan: Plan,
+    pub(super) findings: &'b mut Findings,
+    /// The locations in scope, by their ids.
+    pub sites: Vec<Site>,
+    /// The lemmas whose proofs enclose the goal, the outermost first.
+    pub inferences: Vec<Inference>,
+    pub guide: Guide,
+    nesting: u32,
+}
+
+/// What the search remembers along one path, beside the goal.
+#[derive(Clone, Default)]
+pub(crate) struct Path {
+    pub(super) watches: [Watch; 2],
+    /// Values of the unknowns that very likely satisfy the facts. They save asking the solver.
+    pub model: Option<Rc<Model>>,
+    /// How many more calls of recursive functions each side is to make without stopping.
+    pub(super) through: [u32; 2],
+    /// How many such calls each side has made to catch up, since the sides were last in step.
+    pub(super) caught_up: [u32; 2],
+    pub(super) peeled: bool,
+    /// The calls of unknown functions passed inside recursive functions.
+    pub(super) visited: Vec<[Option<Point>; 2]>,
+    /// The names and cells from this unknown on have not yet stood in a square.
+    pub unsquared: u32,
+    /// How many unknowns there were when the names in sight were last told apart.
+    pub told_apart: u32,
+    /// Whether control has just come from the context.
+    pub(super) resumed: bool,
+    /// Whether a value may have come in that is a choice between constructors.
+    pub choices: bool,
+    /// For functions related on a guess: their position, the location, and the guess.
+    pub(super) guesses: Vec<(usize, usize, [usize; 2])>,
+    /// The goals of related functions that enclose this one.
+    pub(super) functions: u32,
+    /// For hints: the first function that the goal called, and the arguments of the calls since.
+    pub entered: Option<(Side, BlockId)>,
+    pub arguments: Vec<(Side, VarId, Value)>,
+}
+
+/// Where a side waits for the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Halt {
+    /// At a call of an unknown function.
+    Unknown,
+    /// At a call of a function that needs a lemma.
+    Recursive(BlockId),
+    /// At a call of a function that a hint summarises.
+    Summarised,
+    Returned(Value),
+    Diverged,
+}
+
+/// The goal to go on with, unless it is proved.
+pub(crate) type Next = Search<Option<Goal>>;
+
+impl<'a, 'b> Engine<'a, 'b> {
+    pub(super) fn new(
+        script: Script<'a>,
+        problem: Problem<'b>,
+        subject: &'b Subject,
+        plan: Plan,
+        findings: &'b mut Findings,
+    ) -> Self {
+        Self {
+            script,
+            problem,
+            subject,
+            plan,
+            findings,
+            sites: Vec::new(),
+            inferences: Vec::new(),
+            guide: Guide::new(problem.advice, subject),
+            nesting: 0,
+        }
+    }
+
+    pub(crate) fn values(&mut self) -> &mut Values {
+        &mut self.script.session.values
+    }
+
+    pub(super) fn start(&mut self, goal: Goal) -> Search {
+        self.note_start(&goal);
+        let mut path = Path::default();
+        self.resume(&mut path);
+        self.prove(goal, path)
+    }
+
+    /// Notes that control has come from the context.
+    pub(super) fn resume(&self, path: &mut Path) {
+        (path.resumed, path.caught_up) = (true, [0; 2]);
+        if self.plan.alignment == Alignment::Callbacks {
+            path.through = [4; 2];
+        }
+    }
+
+    pub(crate) fn prove(&mut self, goal: Goal, mut path: Path) -> Search {
+        if self.nesting >= NESTING {
+            return Err(Fail::stuck("the proof nests too deeply"));
+        }
+        self.nesting += 1;
+        let mut next = Ok(Some(goal));
+        while let Ok(Some(goal)) = next {
+            next = self.step(goal, &mut path);
+        }
+        self.nesting -= 1;
+        next.map(drop)
+    }
+
+    fn step(&mut self, mut goal: Goal, path: &mut Path) -> Next {
+        if goal.facts.is_contradictory() {
+            return self.script.apply(goal, Step::Prove(Vec::new())).map(|_| None);
+        } else if std::mem::take(&mut path.resumed) {
+            goal = self.open_names(goal, path)?;
+        }
+        if path.choices {
+            match self.choice(&goal) {
+                Some(choice) => return self.choose(goal, path, choice),
+                None => path.choices = false,
+            }
+        }
+        let mut halts = [Halt::Diverged; 2];
+        for side in Side::BOTH {
+            halts[side as usize] = match self.advance(&mut goal, path, side)? {
+                Ok(halt) => halt,
+                Err(stop) => return self.unblock(goal, path, side, stop),
+            };
+        }
+        let places = Side::BOTH.map(|side| self.place(&goal, path, side));
+        let next = match halts {
+            [Halt::Diverged, Halt::Diverged] => {
+                self.script.apply(goal, Step::Diverge).map(|_| None)
+            }
+            [Halt::Summarised, _] => self.use_summary(goal, path, Side::Left),
+            [_, Halt::Summarised] => self.use_summary(goal, path, Side::Right),
+            [Halt::Recursive(_), _] => self.recurse(goal, path, halts),
+            [_, Halt::Unknown] if self.should_skip(&goal, halts[0])? => {
+                path.model = None;
+                self.script.then(goal, Step::Skip).map(Some)
+            }
+            [_, Halt::Recursive(_)] => self.recurse(goal, path, halts),
+            [Halt::Unknown | Halt::Diverged, Halt::Unknown | Halt::Diverged] => {
+                self.call(goal, path)
+            }
+            [Halt::Unknown, _] => self.give_up(
+                goal,
+                "the left side calls an unknown function where the right side returns",
+            ),
+            [_, Halt::Unknown] => self.give_up(
+                goal,
+                "the right side calls an unknown function where the left side returns",
+            ),
+            _ => self.finish(goal, path),
+        };
+        let first = usize::from(
+            matches!(halts[0], Halt::Diverged)
+                || halts[1] == Halt::Unknown && halts[0] != Halt::Unknown,
+        );
+        next.map_err(|fail| self.locate(fail, places[first].or(places[1 - first])))
+    }
+
+    /// Runs a side until it waits for the other, or is blocked.
+    fn advance(
+        &mut self,
+        goal: &mut Goal,
+        path: &mut Path,
+        side: Side,
+    ) -> Search<Result<Halt, Stop>> {
+        let mut stop = self.script.run(goal, side, 0)?;
+        loop {
+            let body = match stop {
+                Stop::Returned(value) => return Ok(Ok(Halt::Returned(value))),
+                Stop::Diverged => return Ok(Ok(Halt::Diverged)),
+                Stop::Call => match self.callee(goal, side) {
+                    Some(body) => body,
+                    None => return Ok(Ok(Halt::Unknown)),
+                },
+                blocked => return Ok(Err(blocked)),
+            };
+            if self.has_summary(goal, side) {
+                return Ok(Ok(Halt::Summarised));
+            }
+            self.note_call(goal, path, side, body);
+            let recursive = self.is_recursive(side, body);
+            if recursive {
+                let Some(through) = path.through[side as usize].checked_sub(1) else {
+                    return Ok(Ok(Halt::Recursive(body)));
+                };
+                path.through[side as usize] = through;
+            }
+            let depth = path.watches[side as usize].enter(&goal.threads[side as usize], body);
+            let too_deep = if recursive {
+                depth.total > STRAYING
+            } else {
+                // Unrolling further would only give the solver harder questions.
+                depth.exceeds(self.plan.unrolling())
+                    || (depth.symbolic > 1 && self.script.doubts > 0)
+            };
+            if too_deep {
+                return Err(self.found_recursion(side, body));
+            }
+            if depth.total % 16 == 15 {
+                self.script.poll()?;
+            }
+            stop = self.script.run(goal, side, 1)?;
+        }
+    }
+
+    /// The body of the closure that a side is about to call.
+    pub(crate) fn callee(&self, goal: &Goal, side: Side) -> Option<BlockId> {
+        let Control::Call { function, .. } = goal.threads[side as usize].control else {
+            return None;
+        };
+        match self.script.session.values.as_constructor(function) {
+            Some((Symbol::Closure(body), _)) => Some(body),
+            _ => None,
+        }
+    }
+
+    fn unblock(&mut self, goal: Goal, path: &mut Path, side: Side, stop: Stop) -> Next {
+        let place = self.place(&goal, path, side);
+        if let Some(step) =
+            self.hinted_step(&goal, side, stop).map_err(|fail| self.locate(fail, place))?
+        {
+            return self.take(goal, path, step);
+        }
+        let next = match stop {
+            Stop::Cell(address) => self.find_cell(goal, path, side, address),
+            Stop::Condition(condition) => {
+                self.note_condition(&goal, condition)?;
+                path.watches[side as usize].branches += 1;
+                let goal = self.tell_apart(goal, path)?;
+                if goal.facts.holds(self.values(), condition)?
+                    || self
+                        .values()
+                        .not(condition)
+                        .and_then(|not| goal.facts.holds(self.values(), not))?
+                {
+                    return Ok(Some(goal));
+                }
+                let cases = self.script.apply(goal, Step::Branch(side))?;
+                self.cases(cases, path, Some(condition))
+            }
+            Stop::Shape(value, _) => {
+                path.watches[side as usize].branches += 1;
+                let pair = goal.related.iter().find(|pair| pair.values[side as usize] == value);
+                let step = pair.map_or(Step::Branch(side), |pair| {
+                    Step::Cases(pair.ty, pair.values[0].id(), pair.values[1].id())
+                });
+                let cases = self.script.apply(goal, step)?;
+                self.cases(cases, path, None)
+            }
+            Stop::Call | Stop::Returned(_) | Stop::Diverged => Ok(Some(goal)),
+        };
+        next.map_err(|fail| self.locate(fail, place))
+    }
+
+    /// Proves all cases of a split but the last, which it gives back. If there is a condition, the
+    /// cases are that it holds and that it does not.
+    pub(crate) fn cases(
+        &mut self,
+        cases: Vec<Goal>,
+        path: &mut Path,
+        condition: Option<Value>,
+    ) -> Next {
+        let model = path.model.take();
+        let likely = condition
+            .zip(model.as_ref())
+            .and_then(|(condition, model)| model.truth(self.values(), condition));
+        let last = cases.len().saturating_sub(1);
+        for (number, case) in cases.into_iter().enumerate() {
+            path.model = if likely == Some(number == 0) {
+                model.clone()
+            } else if let Some(found) = self.script.close_if_absurd(&case)? {
+                found.map(Rc::new)
+            } else {
+                continue;
+            };
+            if number == last {
+                return Ok(Some(case));
+            }
+            self.prove(case, path.clone())?;
+        }
+        Ok(None)
+    }
+
+    /// A value in the state that is one constructor or another, depending on a condition.
+    fn choice(&self, goal: &Goal) -> Option<Value> {
+        let values = &self.script.session.values;
+        let mut todo: Vec<_> =
+            goal.heaps.iter().flat_map(|heap| heap.values()).map(|cell| cell.content).collect();
+        for thread in &goal.threads {
+            todo.extend(thread.stack.iter().flat_map(|frame| frame.slots.iter()));
+            match thread.control {
+                Control::Call { function, argument, .. } => todo.extend([function, argument]),
+                Control::Value(value) => todo.push(value),
+                Control::Running | Control::Diverged => {}
+            }
+        }
+        let mut seen = foldhash::HashSet::default();
+        while let Some(value) = todo.pop() {
+            match values.node(value) {
+                Expr::Apply(Symbol::Ite, args) if values.as_constructor(args[1]).is_some() => {
+                    return Some(value);
+                }
+                _ if seen.insert(value) => {
+                    todo.extend(values.as_constructor(value).map_or(&[][..], |(_, fields)| fields))
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    fn choose(&mut self, goal: Goal, path: &mut Path, choice: Value) -> Next {
+        let args = children(self.values().node(choice));
+        let cases = self.script.apply(goal, Step::Split(args[0].id()))?;
+        for (case, arm) in cases.into_iter().zip(&args[1..]) {
+            if let Some(model) = self.script.close_if_absurd(&case)? {
+                let case = self.script.then(case, Step::Replace(choice.id(), arm.id()))?;
+                self.prove(case, Path { model: model.map(Rc::new), ..path.clone() })?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Fails, unless the goal cannot be reached at all.
+    pub(crate) fn give_up(&mut self, goal: Goal, reason: &str) -> Next {
+        match self.script.close_if_absurd(&goal)? {
+            None => Ok(None),
+            Some(_) => Err(Fail::stuck(reason)),
+        }
+    }
+
+    /// The variable that a side is computing, or else the function that it was last in.
+    pub(crate) fn place(&self, goal: &Goal, path: &Path, side: Side) -> Option<(Side, VarId)> {
+        let blocks = &self.subject.programs[side as usize].blocks;
+        let waiting = goal.threads[side as usize]
+            .stack
+            .last()
+            .and_then(|frame| blocks[frame.block.index()].bindings.get(frame.position as usize));
+        let function = || {
+            self.subject.binder(
+                side,
+                self.callee(goal, side)
+                    .or(path.watches[side as usize].active.first().map(|call| call.body))?,
+            )
+        };
+        Some((
+            side,
+            self.subject.origin(side, waiting.map(|binding| binding.var).or_else(function)?)?,
+        ))
+    }
+
+    fn locate(&self, mut fail: Fail, place: Option<(Side, VarId)>) -> Fail {
+        if let Fail::Stuck(stuck) = &mut fail {
+            stuck.place = stuck.place.or(place);
+            stuck.advice = stuck.advice.or(if self.findings.unbounded {
+                Some("a summary of the recursive function, or an intermediate program (`via`), may help")
+            } else if !self.sites.is_empty() {
+                Some("an invariant that relates the two sides' cells may help")
+            } else {
+                None
+            });
+        }
+        fail
+    }
+}

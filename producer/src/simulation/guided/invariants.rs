@@ -1,0 +1,222 @@
+//! Invariants: each becomes a location when functions that can reach its cells are handed out.
+
+use super::footprints::Gathered;
+use super::matching::{Match, Prior, arguments};
+use super::obligations::{Obligation, Occasion};
+use super::{Numbering, at_hint};
+use crate::hints::{Description, Kind, Read, Reader, Witnesses, substitute};
+use crate::simulation::engine::{Engine, Next, Path};
+use crate::simulation::locations::{Address, Reach, ids};
+use crate::simulation::script::{Fail, Guess, Search, only};
+use skolem_source::diagnostic::Diagnostic;
+use skolem_source::source::Span;
+use skolem_source::syntax::ast;
+use skolem_spec::{Location, LocationId, Side, Step};
+use skolem_verify::kernel::simulation::goal::{Control, Goal};
+use skolem_verify::kernel::simulation::locations::Entry;
+use skolem_verify::kernel::values::{Value, Values};
+use std::rc::Rc;
+
+/// An invariant about particular cells.
+pub(crate) struct Invariant {
+    rely: Description,
+    span: Span,
+    /// The parameters of an earlier state, which the two relations also speak of.
+    earlier: Vec<Value>,
+    guarantee: (Value, Span),
+    always: (Value, Span),
+}
+
+impl Invariant {
+    fn read(reader: &mut Reader, written: &ast::Invariant) -> Read<Self> {
+        let span = written.rely.span;
+        reader.assert(&written.rely)?;
+        reader.twins()?;
+        let mut relation = |expr: &Option<ast::Expr>| match expr {
+            Some(expr) => reader.expr(expr).map(|datum| (datum.value, expr.span)),
+            None => Ok((Value::TRUE, span)),
+        };
+        let (guarantee, always) = (relation(&written.guarantee)?, relation(&written.always)?);
+        let (earlier, mut rely) = (reader.twins()?, std::mem::take(&mut reader.now));
+        // What a relation takes for granted of the earlier state held when that was the state.
+        let state = rely.params.iter().map(|&param| (param, Value::FALSE)).collect();
+        let values = &mut *reader.setting.values;
+        rely.facts.retain(|fact| {
+            substitute(values, fact.0, &state).is_ok_and(|rest| values.scope(rest).params == 0)
+        });
+        Ok(Self { rely, span, earlier, guarantee, always })
+    }
+
+    fn location(&self, values: &mut Values) -> Search<Location> {
+        let state = Numbering::new(values, &[&self.rely.params])?;
+        let both = Numbering::new(values, &[&self.earlier, &self.rely.params])?;
+        Ok(Location {
+            footprint: state.assertion(values, &self.rely)?,
+            guarantee: both.id(values, self.guarantee.0)?,
+            always: both.id(values, self.always.0)?,
+            doom: None,
+        })
+    }
+
+    fn before(&self, state: &[Value]) -> Witnesses {
+        self.earlier.iter().copied().zip(state.iter().copied()).collect()
+    }
+
+    fn at(&self, state: &[Value]) -> Witnesses {
+        self.rely.params.iter().copied().zip(state.iter().copied()).collect()
+    }
+}
+
+impl Engine<'_, '_> {
+    /// Before control passes: closes the locations of invariants, and makes those that now apply.
+    pub(crate) fn follow_invariants(&mut self, mut goal: Goal, path: &mut Path) -> Next {
+        let Some(advice) = self.problem.advice.filter(|it| !it.invariants.is_empty()) else {
+            return Ok(Some(goal));
+        };
+        let occasion = self.passing(&goal, path);
+        let open = |this: &Self, goal: &Goal| {
+            let mut sites = this.sites.iter().zip(&goal.locations).enumerate();
+            sites.find_map(|(id, (site, it))| Some((id, site.hinted.clone().filter(|_| it.open)?)))
+        };
+        while let Some((site, invariant)) = open(self, &goal) {
+            match self.restore(goal, path, site, &invariant, &occasion)? {
+                Some(next) => goal = next,
+                None => return Ok(None),
+            }
+        }
+        if matches!(occasion, Occasion::Passing { returns: true, .. }) {
+            self.check_hinted_guarantees(&goal, path, &occasion)?;
+        }
+        if goal.unproved.is_empty() {
+            return Ok(Some(goal));
+        }
+        let pairs = goal.unproved.iter().map(|&position| goal.related[position].values);
+        let roots = pairs.flat_map(|pair| Side::BOTH.into_iter().zip(pair)).collect();
+        let variables =
+            self.variables(&goal, path, roots, |side, it| self.owner(side, it).is_some());
+        for (number, written) in advice.invariants.iter().enumerate() {
+            let span = written.rely.span;
+            let why = match self
+                .read_hint(&goal, &variables, span, |it| Invariant::read(it, written))?
+            {
+                Ok(invariant) => match self.addresses(&goal, &invariant) {
+                    cells if cells.is_empty() => {
+                        Diagnostic::new(span, "this invariant names no cell that is still private")
+                    }
+                    cells => {
+                        self.guide.unapplied.insert(number, None);
+                        return self.establish(goal, path, invariant, cells).map(|()| None);
+                    }
+                },
+                Err(why) => why,
+            };
+            self.guide.unapplied.entry(number).or_insert(Some(why));
+        }
+        Ok(Some(goal))
+    }
+
+    fn passing(&self, goal: &Goal, path: &Path) -> Occasion {
+        let returns = !goal.threads.iter().any(|it| matches!(it.control, Control::Call { .. }));
+        let function = path.entered.and_then(|(side, body)| {
+            let var = self.subject.binder(side, body)?;
+            Some(self.variable(side, var, Value::UNIT).0).filter(|name| !name.is_empty())
+        });
+        Occasion::Passing { returns, function }
+    }
+
+    /// The private cells that an invariant names outright.
+    fn addresses(&self, goal: &Goal, invariant: &Invariant) -> Vec<Address> {
+        let mut found = Vec::new();
+        for holding in &invariant.rely.holdings {
+            let origins = match holding.kind {
+                Kind::Cell(side, ty) => vec![Some((side, ty))],
+                Kind::View(id) => self.guide.views.origins(id),
+            };
+            for (&value, origin) in holding.inputs.iter().zip(origins) {
+                let Some((side, ty)) = origin else { continue };
+                let folded = goal.predicates.iter().any(|owned| owned.1[0] == value);
+                let is_cell = matches!(self.script.session.region(ty), Ok(Some(_)));
+                if is_cell && (folded || goal.heaps[side as usize].contains_key(&value)) {
+                    found.push(Address { side, ty, value });
+                }
+            }
+        }
+        found
+    }
+
+    /// Creates an invariant's location, and proves the rest of the goal in its scope.
+    fn establish(
+        &mut self,
+        goal: Goal,
+        path: &mut Path,
+        invariant: Invariant,
+        cells: Vec<Address>,
+    ) -> Search {
+        let occasion = Occasion::Creation;
+        let (goal, found) =
+            match self.gather(goal, path, &invariant.rely, Prior::default(), &occasion)? {
+                Gathered::Ready(goal, found) => (*goal, found),
+                Gathered::Prepared(rest) => {
+                    return rest.map_or(Ok(()), |it| self.prove(*it, path.clone()));
+                }
+            };
+        let state = arguments(&found.witnesses, &[&invariant.rely.params]);
+        let step = Step::Create(Box::new(invariant.location(self.values())?), ids(&state));
+        let (mut site, span) = (self.site(&goal, &Reach::default())?, invariant.span);
+        let goal = match self.oblige(goal, path, step, &found.obligations, &occasion) {
+            Err(Fail::Stuck(stuck)) if stuck.hint.is_none() => {
+                return Err(at_hint(Diagnostic::new(span, stuck.reason)));
+            }
+            outcome => only(outcome?)?,
+        };
+        (site.cells, site.hinted) = (cells, Some(Rc::new(invariant)));
+        self.sites.push(site);
+        let outcome = self.prove(goal, path.clone());
+        self.sites.pop();
+        match outcome {
+            Err(Fail::Retry(Guess::Location(site))) if site == self.sites.len() => Err(at_hint(
+                Diagnostic::new(span, "a cell of this invariant is handed to the context"),
+            )),
+            outcome => outcome,
+        }
+    }
+
+    /// Closes a location, or takes a step towards that.
+    fn restore(
+        &mut self,
+        goal: Goal,
+        path: &mut Path,
+        site: usize,
+        invariant: &Invariant,
+        occasion: &Occasion,
+    ) -> Next {
+        let (rely, old) = (&invariant.rely, goal.locations[site].state.clone());
+        let (witnesses, wish) = (invariant.before(&old), Some(invariant.always.0));
+        let prior = Prior { witnesses, previous: invariant.at(&old), wish };
+        let (goal, found) = match self.gather(goal, path, rely, prior, occasion)? {
+            Gathered::Ready(goal, found) => (*goal, found),
+            Gathered::Prepared(rest) => return Ok(rest.map(|goal| *goal)),
+        };
+        let Match { witnesses, mut obligations } = found;
+        let (always, span) = invariant.always;
+        obligations.push(Obligation::of(self.values(), always, span, rely, &witnesses)?);
+        let step =
+            Step::Close(LocationId(site as u32), ids(&arguments(&witnesses, &[&rely.params])));
+        only(self.oblige(goal, path, step, &obligations, occasion)?).map(Some)
+    }
+
+    /// The kernel demands the guarantees at the return, where a failure would not name the hint.
+    fn check_hinted_guarantees(&mut self, goal: &Goal, path: &Path, occasion: &Occasion) -> Search {
+        let mut obligations = Vec::new();
+        for (site, instance) in self.sites.iter().zip(&goal.locations) {
+            if let (Some(invariant), Entry::Opened(entry)) = (&site.hinted, &instance.entry) {
+                let mut states = invariant.before(entry);
+                states.extend(invariant.at(&instance.state));
+                let ((formula, span), values) =
+                    (invariant.guarantee, &mut self.script.session.values);
+                obligations.push(Obligation::of(values, formula, span, &invariant.rely, &states)?);
+            }
+        }
+        self.check(&goal.facts, path, &obligations, occasion)
+    }
+}

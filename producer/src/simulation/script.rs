@@ -1,0 +1,219 @@
+//! A proof being written: each step is applied by the kernel, and its duties go to the solver.
+
+use super::{Stuck, export};
+use crate::deadline::Deadline;
+use crate::facts::{self, Answer, Model, Verdict};
+use skolem_spec::{Side, Simulation, Square, SquareId, Step};
+use skolem_verify::kernel::facts::Facts;
+use skolem_verify::kernel::meter::{metered, spend};
+use skolem_verify::kernel::simulation::{Duty, Session, goal::Goal, machine::Stop};
+use skolem_verify::kernel::squares;
+use skolem_verify::kernel::values::{Value, Values};
+use skolem_verify::{Fault, Rejection};
+
+/// The most work for a question whose answer only steers the search.
+const QUESTION: u64 = 250_000;
+
+/// Why a search stops short.
+#[derive(Debug)]
+pub(crate) enum Fail {
+    Stuck(Box<Stuck>),
+    /// What was guessed of this location or lemma has changed, so its scope starts again.
+    Retry(Guess),
+    /// The plan has changed, so everything starts again.
+    Replan,
+    /// The work or the time is used up.
+    Exhausted,
+}
+
+/// Something being inferred, by its depth among those of its kind that enclose the goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Guess {
+    Location(usize),
+    Lemma(usize),
+}
+
+pub(crate) type Search<T = ()> = Result<T, Fail>;
+
+impl Fail {
+    pub(crate) fn stuck(reason: impl Into<String>) -> Self {
+        Self::Stuck(Box::new(Stuck {
+            reason: reason.into(),
+            place: None,
+            hint: None,
+            advice: None,
+        }))
+    }
+}
+
+impl From<Rejection> for Fail {
+    fn from(rejection: Rejection) -> Self {
+        match rejection.fault() {
+            Fault::Limit("WORK") => Self::Exhausted,
+            _ => Self::stuck(rejection.to_string()),
+        }
+    }
+}
+
+enum Item {
+    Step(Step),
+    /// A duty that is known to hold. Its proof is written only if the script is kept.
+    Owed(Duty),
+}
+
+pub(crate) struct Script<'a> {
+    pub session: Session<'a>,
+    deadline: &'a Deadline,
+    items: Vec<Item>,
+    /// The items before this one may be rolled back to, so they stay as they are.
+    sealed: usize,
+    squares: Vec<Square>,
+    /// How often the solver could not tell whether a goal can be reached.
+    pub doubts: u32,
+}
+
+/// A place in a script to roll back to.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark(usize);
+
+/// Whether a formula follows from the facts, as far as the solver can tell.
+pub(crate) fn follows(values: &mut Values, facts: &Facts, formula: Value) -> Search<bool> {
+    Ok(matches!(counterexample(values, facts, formula)?, Verdict::Unsat))
+}
+
+/// A model of the facts in which the formula is false.
+pub(crate) fn counterexample(
+    values: &mut Values,
+    facts: &Facts,
+    formula: Value,
+) -> Search<Verdict> {
+    if facts.holds(values, formula)? {
+        return Ok(Verdict::Unsat);
+    }
+    let denial = values.not(formula)?;
+    let (verdict, _) = metered(QUESTION, || facts::check(values, facts, &[denial]));
+    // The solver also gives up when the meter runs out, which is no answer.
+    spend(1)?;
+    Ok(verdict)
+}
+
+impl<'a> Script<'a> {
+    pub(crate) fn new(session: Session<'a>, deadline: &'a Deadline) -> Self {
+        Self { session, deadline, items: Vec::new(), sealed: 0, squares: Vec::new(), doubts: 0 }
+    }
+
+    pub(crate) fn poll(&self) -> Search {
+        if self.deadline.has_passed() { Err(Fail::Exhausted) } else { Ok(spend(1)?) }
+    }
+
+    pub(crate) fn mark(&mut self) -> Mark {
+        self.sealed = self.items.len();
+        Mark(self.sealed)
+    }
+
+    pub(crate) fn roll_back(&mut self, mark: Mark) {
+        self.items.truncate(mark.0);
+        self.sealed = mark.0;
+    }
+
+    /// Applies a step and proves its duties. Gives the goals that it leaves, in order.
+    pub(crate) fn apply(&mut self, goal: Goal, step: Step) -> Search<Vec<Goal>> {
+        let (duties, goals) = self.step(goal, step)?;
+        for duty in duties {
+            let proof = self.discharge(&duty)?;
+            self.items.push(Item::Step(proof));
+        }
+        Ok(goals)
+    }
+
+    /// The same for a step whose duties the caller has checked.
+    pub(crate) fn apply_checked(&mut self, goal: Goal, step: Step) -> Search<Vec<Goal>> {
+        let (duties, goals) = self.step(goal, step)?;
+        self.items.extend(duties.into_iter().map(Item::Owed));
+        Ok(goals)
+    }
+
+    /// Applies a step that leaves exactly its own goal.
+    pub(crate) fn then(&mut self, goal: Goal, step: Step) -> Search<Goal> {
+        only(self.apply(goal, step)?)
+    }
+
+    fn step(&mut self, goal: Goal, step: Step) -> Search<(Vec<Duty>, Vec<Goal>)> {
+        self.poll()?;
+        let left = self.session.step(goal, &step)?;
+        self.items.push(Item::Step(step));
+        Ok(left)
+    }
+
+    fn discharge(&mut self, duty: &Duty) -> Search<Step> {
+        self.poll()?;
+        let denial = self.session.values.not(duty.formula)?;
+        match facts::solve(&mut self.session.values, &duty.facts, &[denial]) {
+            Answer::Contradiction(proof) => Ok(Step::Prove(proof)),
+            _ => self.poll().and(Err(Fail::stuck(format!("could not show that {}", duty.what)))),
+        }
+    }
+
+    /// Closes a goal whose facts are contradictory. Otherwise gives a model of them, if it can.
+    pub(crate) fn close_if_absurd(&mut self, goal: &Goal) -> Search<Option<Option<Model>>> {
+        self.poll()?;
+        let (answer, _) =
+            metered(QUESTION, || facts::solve(&mut self.session.values, &goal.facts, &[]));
+        Ok(match answer {
+            Answer::Contradiction(proof) => {
+                self.items.push(Item::Step(Step::Prove(proof)));
+                None
+            }
+            Answer::Model(model) => Some(Some(model)),
+            Answer::Unknown => {
+                self.doubts += 1;
+                self.poll().map(|()| Some(None))?
+            }
+        })
+    }
+
+    /// Runs a side through at most so many calls.
+    pub(crate) fn run(&mut self, goal: &mut Goal, side: Side, calls: u32) -> Search<Stop> {
+        let place = |goal: &Goal| {
+            let thread = &goal.threads[side as usize];
+            (thread.control, thread.stack.last().map(|frame| (frame.block, frame.position)))
+        };
+        let before = place(goal);
+        let (stop, made) = self.session.run(goal, side, calls)?;
+        if made > 0 || place(goal) != before {
+            match self.items[self.sealed..].last_mut() {
+                Some(Item::Step(Step::Run(last, so_far))) if *last == side => *so_far += made,
+                _ => self.items.push(Item::Step(Step::Run(side, made))),
+            }
+        }
+        Ok(stop)
+    }
+
+    /// The id of a square in the proof's table.
+    pub(crate) fn square(&mut self, square: Square) -> Search<SquareId> {
+        let known = self.squares.iter().position(|other| *other == square);
+        if known.is_none() {
+            let checked = squares::Square::check(&square, &self.session.squares)?;
+            self.session.squares.push(checked);
+            self.squares.push(square);
+        }
+        Ok(SquareId(known.unwrap_or(self.squares.len() - 1) as u32))
+    }
+
+    /// The finished proof. The instantiation that it names is enough, but may not be the least.
+    pub(crate) fn finish(mut self) -> Search<Simulation> {
+        let mut steps = Vec::new();
+        for item in std::mem::take(&mut self.items) {
+            steps.push(match item {
+                Item::Step(step) => step,
+                Item::Owed(duty) => self.discharge(&duty)?,
+            });
+        }
+        Ok(export::simulation(&self.session, self.squares, steps)?)
+    }
+}
+
+/// The one goal that a step left.
+pub(crate) fn only(mut goals: Vec<Goal>) -> Search<Goal> {
+    goals.pop().filter(|_| goals.is_empty()).ok_or_else(|| Fail::stuck("a step left other goals"))
+}
