@@ -1,0 +1,23 @@
+type 'a t = 'a lazy_t
+
+exception Undefined
+
+external force : 'a t -> 'a = "%lazy_force"
+
+let from_fun make = lazy (make ())
+let lazy_from_fun make = from_fun make
+let map f delayed = lazy (f (force delayed))
+
+let from_val x =
+  let delayed = lazy x in
+  ignore (force delayed);
+  delayed
+
+let lazy_from_val x = from_val x
+
+(* Unsupported. *)
+
+external is_val : 'a t -> bool = "%skolem.unsupported"
+external map_val : ('a -> 'b) -> 'a t -> 'b t = "%skolem.unsupported"
+external force_val : 'a t -> 'a = "%skolem.unsupported"
+external lazy_is_val : 'a t -> bool = "%skolem.unsupported"
