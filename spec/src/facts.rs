@@ -3,7 +3,7 @@
 //! Every expression denotes an integer. Data, closures and maps are coded as integers, and a
 //! formula denotes 0 or 1.
 
-use crate::{BlockId, Int};
+use crate::{BlockId, FunctionId, Int, TheoremId};
 use serde::{Deserialize, Serialize};
 
 index! {
@@ -62,6 +62,9 @@ pub enum Symbol {
     Result,
     /// The same for whether it returns (not 0) or not (0).
     Returns,
+    /// This argument of a constructor, counting from 0. If there is none, 0.
+    Field(u32),
+    Defined(FunctionId),
 }
 
 /// A refutation of a set of facts. Each step works on the first case still open, and a case
@@ -77,10 +80,15 @@ pub enum FactStep {
     Propagate(ExprId),
     /// The sum of the premises is 0 if all are equations, and at least 0 otherwise.
     Combine(Vec<Premise>),
-    /// The defining fact of this `Div`, `Ite`, `Zero`, `Size` or `Differ` expression.
+    /// The defining fact of this `Div`, `Ite`, `Zero`, `Size`, `Differ` or `Defined` expression.
     Axiom(ExprId),
     /// If this application's arguments equal these, it equals its symbol applied to these.
     Congruence(ExprId, Vec<ExprId>),
+    /// A theorem at these arguments. Within its own proof, only if its measure is smaller there.
+    Instance(TheoremId, Vec<ExprId>),
+    /// Write, in this expression, the second of each pair for the first, which is known to equal
+    /// it. The outcome holds if the expression is a known formula, and else equals it.
+    Rewrite(ExprId, Vec<(ExprId, ExprId)>),
 }
 
 /// A summand of [`FactStep::Combine`].

@@ -54,6 +54,7 @@ mod int;
 pub mod limits;
 mod simulation;
 mod terms;
+mod theory;
 mod types;
 
 pub use certificate::*;
@@ -62,4 +63,5 @@ pub use facts::*;
 pub use int::*;
 pub use simulation::*;
 pub use terms::*;
+pub use theory::*;
 pub use types::*;

@@ -1,6 +1,6 @@
 //! Semantic proofs: scripts over the symbolic states of two programs.
 
-use crate::{Expr, ExprId, FactProof, Side, TypeId};
+use crate::{Declaration, Expr, ExprId, FactProof, Side, TypeId};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -202,4 +202,12 @@ pub enum Step {
     Return(Vec<ExprId>, Option<ExprId>),
     /// Close a goal in which both sides have diverged.
     Diverge,
+    /// Define functions, or prove a theorem, for all the steps that follow.
+    Declare(Box<Declaration>),
+    /// Assume this application of a type's recogniser to a value that the side holds at that type.
+    Typed(Side, ExprId),
+    /// Note that two functions related at this type give the same results where they are pure.
+    Agree(TypeId, ExprId, ExprId),
+    /// Pass over a pure call of such a function. It returns, or in a second case it diverges.
+    Consult(Side),
 }

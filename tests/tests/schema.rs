@@ -62,7 +62,7 @@ fn exprs() -> Vec<Expr> {
     use Symbol::*;
     let arithmetic = [Product, Div, Ite, Zero, NonNeg, Not, And];
     let constructors = [Data(1), Closure(BlockId(0)), Frame(BlockId(0), 1), Absent];
-    let others = [Size, Map, Select, Differ, Result, Returns];
+    let others = [Size, Map, Select, Differ, Result, Returns, Field(0), Defined(FunctionId(0))];
     let symbols = every([&arithmetic[..], &constructors, &others].concat());
     let (least, most) = (Int::from(i64::MIN), Int::from(i64::MAX));
     let beyond = vec![(Int(&least.0 - 1), E), (Int(&most.0 + 1), E), (most, E)];
@@ -74,7 +74,8 @@ fn exprs() -> Vec<Expr> {
 fn fact_proof() -> FactProof {
     use {FactStep::*, Premise::*};
     let premises = every([Zero(E, E), NonNeg(2.into(), E), Product(3.into(), E, E)]);
-    every([Split(E), Propagate(E), Combine(premises), Axiom(E), Congruence(E, vec![E])])
+    let old = [Split(E), Propagate(E), Combine(premises), Axiom(E), Congruence(E, vec![E])];
+    every([&old[..], &[Instance(TheoremId(0), vec![E]), Rewrite(E, vec![(E, E)])]].concat())
 }
 
 fn program() -> Program {
@@ -114,6 +115,13 @@ fn steps() -> Vec<Step> {
     steps.extend([Fold(predicate, 0, vec![E]), Unfold(predicate, E), Use(LemmaId(0), vec![E])]);
     steps.extend([Relate(T, E, E), Call(T, None), Call(T, Some((E, E))), Skip]);
     steps.extend([Return(vec![E], None), Return(vec![], Some(E)), Diverge]);
+    steps.extend([Typed(Side::Left, E), Agree(T, E, E), Consult(Side::Right)]);
+    let declarations = every([
+        Declaration::Functions(vec![Definition { params: 1, measure: vec![E], body: E }], vec![]),
+        Declaration::Recognisers(vec![T]),
+        Declaration::Theorem(Theorem { params: 1, measure: vec![E], statement: E, proof: vec![] }),
+    ]);
+    steps.extend(declarations.into_iter().map(Box::new).map(Declare));
     for kind in every([LemmaKind::Summary(vec![E]), LemmaKind::Silent, LemmaKind::Passing]) {
         let outcome = Outcome { witnesses: 1, results: vec![E], state: assertion() };
         steps.push(Lemma(Box::new(skolem_spec::Lemma {

@@ -107,6 +107,12 @@ impl<F: FnMut(Id)> Visitor<F> {
             Step::Cases(ty, ..) | Step::Apart(ty) | Step::Relate(ty, ..) | Step::Call(ty, _) => {
                 self.types([ty]);
             }
+            Step::Agree(ty, ..) => self.types([ty]),
+            Step::Declare(declaration) => {
+                if let skolem_spec::Declaration::Recognisers(types) = &mut **declaration {
+                    self.types(types);
+                }
+            }
             Step::Create(location, _) => self.assertion(&mut location.footprint),
             Step::Lemma(lemma) => {
                 self.assertion(&mut lemma.requires);

@@ -70,9 +70,11 @@ impl Search<'_> {
         if learned {
             return Ok(true);
         }
-        for size in candidate.with(Symbol::Size) {
-            if let Some(&owner) = owners.get(&candidate.seen[&arguments(self.values, size)[0]]) {
-                learned |= self.congruence(size, vec![owner])?;
+        for &(symbol, term) in &candidate.terms {
+            if let Symbol::Size | Symbol::Field(_) = symbol
+                && let Some(&owner) = owners.get(&candidate.seen[&arguments(self.values, term)[0]])
+            {
+                learned |= self.congruence(term, vec![owner])?;
             }
         }
         for field in self.cyclic_fields(candidate, owners)? {

@@ -7,6 +7,8 @@ mod candidate;
 mod conditionals;
 mod cone;
 mod data;
+#[allow(dead_code)]
+mod declarations;
 mod integers;
 mod linear;
 mod maps;
@@ -23,6 +25,7 @@ mod tests;
 mod trace;
 mod triggers;
 
+pub(crate) use declarations::Declarations;
 pub(crate) use model::Model;
 pub(crate) use table::Table;
 pub(crate) use terms::param;

@@ -278,6 +278,9 @@ impl Tables {
         let listed = self.applications.get(&application).cloned();
         Ok(match (application.0, &application.1[..]) {
             (Symbol::Size, [n]) => self.size(n)?,
+            (Symbol::Field(index), [n]) if self.data.contains_key(n) => {
+                self.data[n].1.get(index as usize).cloned().unwrap_or_default()
+            }
             (Symbol::Select, [map, index]) => self.graph(map).at(index).clone(),
             (Symbol::Differ, [a, b]) => {
                 let (a, b, listed) = (self.graph(a), self.graph(b), listed.unwrap_or_default());

@@ -1,20 +1,25 @@
 //! From values in the arena to a table of expressions for a certificate.
 
 use foldhash::HashMap;
-use skolem_spec::{Expr, ExprId, FactStep, Premise};
+use skolem_spec::{Expr, ExprId, FactStep, FunctionId, Premise, Symbol, TheoremId};
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::values::{Value, Values, children};
+use std::collections::BTreeSet;
 
 /// A table of the expressions that a proof uses, in order of first use.
 pub(crate) struct Table<'a> {
-    values: &'a Values,
+    pub(super) values: &'a Values,
     ids: HashMap<Value, ExprId>,
     pub exprs: Vec<Expr>,
+    /// The functions and theorems that have been mentioned.
+    pub(super) functions: BTreeSet<FunctionId>,
+    pub(super) theorems: BTreeSet<TheoremId>,
 }
 
 impl<'a> Table<'a> {
     pub(crate) fn new(values: &'a Values) -> Self {
-        Self { values, ids: HashMap::default(), exprs: Vec::new() }
+        let (ids, exprs, functions, theorems) = Default::default();
+        Self { values, ids, exprs, functions, theorems }
     }
 
     /// Adds a value, after all that it is made of.
@@ -28,6 +33,9 @@ impl<'a> Table<'a> {
                 todo.push((value, true));
                 todo.extend(children(node).into_iter().rev().map(|child| (child, false)));
                 continue;
+            }
+            if let Expr::Apply(Symbol::Defined(id), _) = node {
+                self.functions.insert(*id);
             }
             self.exprs.push(match node {
                 Expr::Unknown(number) => Expr::Unknown(*number),
@@ -60,6 +68,13 @@ impl<'a> Table<'a> {
                 self.rename([id])
             }
             FactStep::Congruence(id, args) => self.rename([id].into_iter().chain(args)),
+            FactStep::Instance(id, args) => {
+                self.theorems.insert(*id);
+                self.rename(args)
+            }
+            FactStep::Rewrite(id, by) => {
+                self.rename([id].into_iter().chain(by.iter_mut().flat_map(|(a, b)| [a, b])))
+            }
             FactStep::Combine(premises) => {
                 premises.iter_mut().try_for_each(|premise| match premise {
                     Premise::Zero(p, q) | Premise::Product(_, p, q) => self.rename([p, q]),

@@ -57,6 +57,7 @@ impl Export<'_> {
         let ids: Vec<&mut ExprId> = match step {
             FactStep::Split(id) | FactStep::Propagate(id) | FactStep::Axiom(id) => vec![id],
             FactStep::Congruence(id, args) => args.iter_mut().chain([id]).collect(),
+            FactStep::Instance(..) | FactStep::Rewrite(..) => panic!("not a step of the solver"),
             FactStep::Combine(premises) => premises
                 .iter_mut()
                 .flat_map(|premise| match premise {

@@ -31,6 +31,8 @@ pub fn method(proof: &[FactStep]) -> String {
         FactStep::Axiom(_) => Some("axioms"),
         FactStep::Congruence(..) => Some("congruence"),
         FactStep::Propagate(_) => Some("logic"),
+        FactStep::Instance(..) => Some("theorems"),
+        FactStep::Rewrite(..) => Some("rewriting"),
     });
     means.extend(kinds.collect::<std::collections::BTreeSet<_>>().into_iter().map(String::from));
     if means.is_empty() { "directly".into() } else { format!("by {}", means.join(", ")) }

@@ -143,6 +143,10 @@ impl<'a> Printer<'a> {
             Symbol::Differ => Phrase::call("differ", &parts()),
             Symbol::Result => Phrase::call("result", &parts()),
             Symbol::Returns => Phrase::call("returns", &parts()),
+            Symbol::Field(index) => {
+                Phrase::atom(format!("{}.{}", part(0, None).at(Level::Atom), index + 1))
+            }
+            Symbol::Defined(id) => Phrase::call(&format!("F{}", id.0 + 1), &parts()),
             Symbol::Absent => Phrase::atom("<stand-in>"),
             _ => Phrase::atom("<code>"),
         }

@@ -227,6 +227,14 @@ impl Replay<'_> {
                 });
                 format!("return {}{}", self.controls(goal), self.witnesses(outcome, witnesses))
             }
+            Step::Declare(_) => "extend the logic".into(),
+            Step::Typed(_, claim) => format!("by its type, `{}`", text(claim)),
+            Step::Agree(ty, left, right) => {
+                format!("pure calls of `{}` agree", self.related(*ty, [*left, *right], &[]))
+            }
+            Step::Consult(side) => {
+                format!("{} passes over `{}`", side_name(*side), self.control(goal, *side))
+            }
             Step::Diverge => "neither side returns".into(),
         };
         self.tree.add(depth, Item::Step(line));

@@ -1,12 +1,13 @@
 //! From steps that name values in the arena to a proof with tables of its own.
 
-use crate::facts::Table;
+use crate::facts::{Declarations, Table};
 use skolem_spec::{Assertion, Lemma, LemmaKind, Resource, Simulation, Square, SquareId, Step};
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::simulation::Session;
 
 pub(super) fn simulation(
     session: &Session,
+    declarations: &Declarations,
     all_squares: Vec<Square>,
     mut steps: Vec<Step>,
 ) -> Result<Simulation> {
@@ -26,6 +27,7 @@ pub(super) fn simulation(
             *id = SquareId(known.unwrap_or(squares.len() - 1) as u32);
         }
     }
+    let steps = declarations.prefix(&mut table, steps)?;
     let (instantiation, stand_ins) = (session.needed, session.stand_ins.clone());
     Ok(Simulation { instantiation, stand_ins, exprs: table.exprs, squares, predicates, steps })
 }
@@ -58,10 +60,11 @@ impl Table<'_> {
     fn step(&mut self, step: &mut Step) -> Result {
         match step {
             Step::Prove(proof) => self.proof(proof),
-            Step::Split(id) | Step::Unfold(_, id) => self.rename([id]),
+            Step::Split(id) | Step::Unfold(_, id) | Step::Typed(_, id) => self.rename([id]),
             Step::Cases(_, a, b)
             | Step::Replace(a, b)
             | Step::Relate(_, a, b)
+            | Step::Agree(_, a, b)
             | Step::Call(_, Some((a, b))) => self.rename([a, b]),
             Step::Share(_, left, right) => self.rename(left.iter_mut().chain(right)),
             Step::Create(location, state) => {
@@ -74,7 +77,9 @@ impl Table<'_> {
             Step::Close(_, ids) | Step::Fold(_, _, ids) | Step::Use(_, ids) => self.rename(ids),
             Step::Lemma(lemma) => self.lemma(lemma),
             Step::Return(witnesses, stand_in) => self.rename(witnesses.iter_mut().chain(stand_in)),
+            Step::Declare(declaration) => self.declaration(declaration),
             Step::Run(..)
+            | Step::Consult(_)
             | Step::Branch(_)
             | Step::Apart(_)
             | Step::Open(_)

@@ -2,7 +2,7 @@
 
 use super::{Stuck, export};
 use crate::deadline::Deadline;
-use crate::facts::{self, Answer, Model, Verdict};
+use crate::facts::{self, Answer, Declarations, Model, Verdict};
 use skolem_spec::{Side, Simulation, Square, SquareId, Step};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::meter::{metered, spend};
@@ -63,6 +63,8 @@ enum Item {
 
 pub(crate) struct Script<'a> {
     pub session: Session<'a>,
+    /// The functions and theorems in the session's arena. Rolling back keeps them.
+    pub declarations: Declarations,
     deadline: &'a Deadline,
     items: Vec<Item>,
     /// The items before this one may be rolled back to, so they stay as they are.
@@ -99,7 +101,8 @@ pub(crate) fn counterexample(
 
 impl<'a> Script<'a> {
     pub(crate) fn new(session: Session<'a>, deadline: &'a Deadline) -> Self {
-        Self { session, deadline, items: Vec::new(), sealed: 0, squares: Vec::new(), doubts: 0 }
+        let (declarations, items, squares) = Default::default();
+        Self { session, declarations, deadline, items, sealed: 0, squares, doubts: 0 }
     }
 
     pub(crate) fn poll(&self) -> Search {
@@ -209,7 +212,7 @@ impl<'a> Script<'a> {
                 Item::Owed(duty) => self.discharge(&duty)?,
             });
         }
-        Ok(export::simulation(&self.session, self.squares, steps)?)
+        Ok(export::simulation(&self.session, &self.declarations, self.squares, steps)?)
     }
 }
 

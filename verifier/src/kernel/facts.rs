@@ -95,6 +95,8 @@ impl Facts {
             FactStep::Congruence(term, args) => {
                 congruence(values, self.expr(values, *term)?, self.exprs(values, args)?)
             }
+            FactStep::Instance(id, args) => values.instance(*id, &self.exprs(values, args)?),
+            FactStep::Rewrite(term, by) => self.rewrite(values, self.expr(values, *term)?, by),
         }
     }
 
@@ -114,6 +116,24 @@ impl Facts {
         spend(rest.len())?;
         rest.retain(|fact| !self.known.contains(fact));
         values.and(rest).and_then(|rest| values.not(rest))
+    }
+
+    /// `a = b`  ⊢  `t = t[b/a]`,   and   `a = b`, `t`  ⊢  `t[b/a]`
+    fn rewrite(&self, values: &mut Values, term: Value, by: &[(ExprId, ExprId)]) -> Result<Value> {
+        let mut done = HashMap::default();
+        for &(old, new) in by {
+            let (old, new) = (self.expr(values, old)?, self.expr(values, new)?);
+            let sum = matches!(values.node(old), Expr::Sum(..));
+            ensure(!sum, "a sum or constant cannot be replaced")?;
+            let equal = values.equal(old, new)?;
+            ensure(self.holds(values, equal)?, "an equation of the rewrite is not known")?;
+            done.insert(old, new);
+        }
+        let rewritten = values.replace(term, &mut done, &|_| true)?;
+        match self.holds(values, term)? {
+            true => values.truth(rewritten),
+            false => values.equal(term, rewritten),
+        }
     }
 
     /// `p = 0`, `q >= 0`, `r >= 0`  ⊢  `m p + j q + k q r >= 0`   for `j, k > 0`
@@ -180,6 +200,9 @@ pub fn axiom(values: &mut Values, term: Value) -> Result<Value> {
             let x = values.apply(Symbol::Select, vec![a, term])?;
             let y = values.apply(Symbol::Select, vec![b, term])?;
             vec![(values.equal(x, y)?, values.equal(a, b)?)]
+        }
+        (Symbol::Defined(id), _) => {
+            return values.unfold(id, &args).and_then(|body| values.equal(term, body));
         }
         _ => return Err(no_axiom()),
     };

@@ -8,6 +8,9 @@ pub fn ghost(values: &mut Values, exprs: &[Expr], root: ExprId, operands: usize)
     // These two are defined by what programs do, so no program may depend on them.
     let skolem = |expr: &Expr| matches!(expr, Expr::Apply(Symbol::Result | Symbol::Returns, _));
     ensure(!exprs.iter().any(skolem), "a ghost operation mentions a Skolem function")?;
+    // Nor on a definition, which may mention them, and which only one proof has.
+    let defined = |expr: &Expr| matches!(expr, Expr::Apply(Symbol::Defined(_), _));
+    ensure(!exprs.iter().any(defined), "a ghost operation mentions a defined function")?;
     let value = *lookup(&values.import(exprs)?, root.index(), "expression")?;
     let scope = values.scope(value);
     let closed = scope.unknowns == 0 && scope.params as usize <= operands && !scope.index;

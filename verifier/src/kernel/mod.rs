@@ -17,6 +17,7 @@ pub mod polynomial;
 pub(crate) mod prelude;
 pub mod simulation;
 pub mod squares;
+pub mod theory;
 pub mod types;
 pub mod typing;
 pub mod values;

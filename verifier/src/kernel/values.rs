@@ -2,6 +2,7 @@
 
 use super::polynomial::{Polynomial, bounded};
 use super::prelude::*;
+use super::theory::Theory;
 use dashu_int::ops::{BitTest, DivEuclid};
 
 /// An expression in a [`Values`].
@@ -41,6 +42,7 @@ pub struct Values {
     nodes: Vec<(Expr<Value>, Scope)>,
     ids: HashMap<Expr<Value>, Value>,
     table: Option<Vec<Value>>,
+    pub theory: Theory,
 }
 
 impl Default for Values {
@@ -51,6 +53,7 @@ impl Default for Values {
             nodes: constants.iter().map(|node| (node.clone(), Scope::default())).collect(),
             ids: constants.into_iter().zip((0..).map(Value)).collect(),
             table: None,
+            theory: Theory::default(),
         }
     }
 }
@@ -239,6 +242,16 @@ impl Values {
                 ensure(!varies, "a Skolem function depends on an index")?;
                 self.opaque(symbol, args)
             }
+            (Symbol::Defined(_), _) => {
+                // So can a definition.
+                let varies = args.iter().any(|&arg| self.scope(arg).index);
+                ensure(!varies, "a defined function depends on an index")?;
+                self.opaque(symbol, args)
+            }
+            (Symbol::Field(index), &[a]) => match self.as_constructor(a) {
+                Some((_, fields)) => Ok(*fields.get(index as usize).unwrap_or(&Value::FALSE)),
+                None => self.opaque(symbol, args),
+            },
             (Symbol::Map, [_]) => self.opaque(symbol, args),
             _ if is_constructor(symbol) => self.opaque(symbol, args),
             _ => Err(violated("a symbol has the wrong number of arguments")),

@@ -11,6 +11,8 @@ pub struct Code {
     pub blocks: HashMap<BlockId, Body>,
     /// By the block of each function, and of the root.
     pub functions: HashMap<BlockId, Function>,
+    /// The type of each variable.
+    pub types: Vec<TypeId>,
 }
 
 #[derive(Clone)]
@@ -89,7 +91,9 @@ impl Code {
     /// Compiles a well-typed program in canonical form.
     pub fn new(types: &mut Types, values: &mut Values, program: &Program) -> Result<Self> {
         let root = root(program)?;
-        let code = Self { root, blocks: HashMap::default(), functions: HashMap::default() };
+        let (blocks, functions) = Default::default();
+        let declared = program.vars.iter().map(|var| var.ty).collect();
+        let code = Self { root, blocks, functions, types: declared };
         let mut compiler = Compiler { types, values, program, code };
         compiler.function(root, None, &mut Layout::default())?;
         Ok(compiler.code)

@@ -20,6 +20,8 @@ pub struct Goal {
     pub older: usize,
     /// The functions among them whose goals are yet to start.
     pub unproved: Vec<usize>,
+    /// The related functions whose pure calls either side may pass over.
+    pub agreed: Vec<Pair>,
     pub store: Store,
     pub locations: Vec<Instance>,
     pub lemmas: Vec<Hypothesis>,
@@ -114,6 +116,7 @@ impl Goal {
             related: Vec::new(),
             older: 0,
             unproved: Vec::new(),
+            agreed: Vec::new(),
             store: Store::default(),
             locations: Vec::new(),
             lemmas: Vec::new(),
@@ -130,6 +133,7 @@ impl Goal {
         Ok(Self {
             facts: self.facts.clone(),
             related: self.related.clone(),
+            agreed: self.agreed.clone(),
             locations: self.locations.iter().map(Instance::later).collect(),
             lemmas: self.lemmas.clone(),
             ..Self::empty(exit)
@@ -145,7 +149,8 @@ impl Goal {
     pub(super) fn pay(&self) -> Result {
         let sides = (0..2).map(|side| self.threads[side].stack.len() + 2 * self.heaps[side].len());
         let predicates = self.predicates.iter().map(|owned| 2 + owned.1.len());
-        let lists = self.related.len() + self.lemmas.len() + 2 * self.locations.len();
+        let pairs = self.related.len() + self.agreed.len();
+        let lists = pairs + self.lemmas.len() + 2 * self.locations.len();
         let exit = if let Exit::Lemma(_, args) = &self.exit { args.len() } else { 0 };
         spend(24 + lists + exit + self.store.size() + sides.chain(predicates).sum::<usize>())
     }

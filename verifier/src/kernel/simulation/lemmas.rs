@@ -137,13 +137,7 @@ impl Session<'_> {
             ensure(!alone || other_diverged, "a lemma without a measure is used on one side only")
         } else if let Some(before) = &hypothesis.inductive {
             let measure = self.values(measure, reading)?;
-            let (values, mut smaller) = (&mut self.values, Value::FALSE);
-            for (&now, &before) in measure.iter().zip(before.iter()).rev() {
-                let drops = vec![values.at_most(Value::FALSE, now)?, values.less(now, before)?];
-                let stays = vec![values.equal(now, before)?, smaller];
-                let (drops, stays) = (values.and(drops)?, values.and(stays)?);
-                smaller = values.or(drops, stays)?;
-            }
+            let smaller = self.values.below(&measure, before)?;
             self.require(goal, smaller, "the measure decreases and is not negative")
         } else {
             Ok(())

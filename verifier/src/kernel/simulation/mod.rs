@@ -9,6 +9,7 @@ pub mod locations;
 pub mod machine;
 pub mod relations;
 pub mod store;
+pub mod typed;
 
 use super::facts::Facts;
 use super::prelude::*;
@@ -48,6 +49,8 @@ pub struct Session<'a> {
     pub stand_ins: BTreeSet<Side>,
     /// Whether the right side's effect annotations may be relied on.
     pub effects: bool,
+    /// Whether the left side's may be too.
+    pub derived: bool,
     /// The instantiation that the proof names, and the least that its steps have needed.
     pub allowed: Instantiation,
     pub needed: Instantiation,
@@ -120,6 +123,7 @@ impl<'a> Session<'a> {
             predicates: Vec::new(),
             stand_ins: BTreeSet::new(),
             effects: false,
+            derived: false,
             allowed: Instantiation::HeapPers,
             needed: Instantiation::SetsOfLocations,
             duties: Vec::new(),
@@ -139,6 +143,7 @@ impl<'a> Session<'a> {
             Purpose::Divergence(side) => (Exit::Never, &[][..], std::slice::from_ref(side)),
         };
         self.effects = sides.len() == 2 && stand_ins.is_empty();
+        self.derived = self.effects && matches!(purpose, Purpose::Equivalence(_));
         self.stand_ins = stand_ins;
         let mut goal = Goal::empty(exit);
         let args = try_map(params, |&ty| self.introduce(&mut goal, ty))?;
@@ -180,8 +185,9 @@ impl<'a> Session<'a> {
     }
 
     fn rule(&mut self, mut goal: Goal, step: &Step) -> Result<Vec<Goal>> {
-        use Step::{Call, Create, Open, Relate, Share};
-        let passes = matches!(step, Share(..) | Relate(..) | Create(..) | Open(_) | Call(..));
+        use Step::{Agree, Call, Create, Open, Relate, Share};
+        let passes =
+            matches!(step, Share(..) | Relate(..) | Create(..) | Open(_) | Call(..) | Agree(..));
         ensure(!passes || goal.power == Power::Passing, "this lemma may touch only what it owns")?;
         let (values, unknowns) = (&self.values, goal.facts.unknowns);
         let one = |id: &ExprId| values.expr(*id, unknowns, 0);
@@ -230,6 +236,10 @@ impl<'a> Session<'a> {
                     stand_in.as_ref().map(one).transpose()?,
                 );
             }
+            Step::Declare(declaration) => self.values.declare(self.types, declaration)?,
+            Step::Typed(side, claim) => self.typed(&mut goal, *side, one(claim)?)?,
+            Step::Agree(ty, f, g) => started = self.agree(&mut goal, *ty, [one(f)?, one(g)?])?,
+            Step::Consult(side) => return self.consult(goal, *side),
             Step::Diverge => {
                 ensure(goal.power > Power::Summary, "a call diverges that a summary says returns")?;
                 let diverged = goal.threads.iter().all(Thread::has_diverged);

@@ -94,7 +94,9 @@ impl Reader<'_> {
         });
         let closure = numbered(word, "closure").map(|block| Symbol::Closure(BlockId(block)));
         let data = numbered(word, "data").map(Symbol::Data);
-        frame.or(closure).or(data).unwrap_or_else(|| match word {
+        let field = numbered(word, "field").map(Symbol::Field);
+        let defined = numbered(word, "f").map(|id| Symbol::Defined(FunctionId(id)));
+        frame.or(closure).or(data).or(field).or(defined).unwrap_or_else(|| match word {
             "unit" => Symbol::Data(0),
             "ite" => Symbol::Ite,
             "not" => Symbol::Not,
@@ -116,6 +118,10 @@ impl Reader<'_> {
             "combine" => FactStep::Combine(reader.list("[]", Self::premise)),
             "axiom" => FactStep::Axiom(reader.expr()),
             "congruence" => FactStep::Congruence(reader.expr(), reader.exprs()),
+            "instance" => FactStep::Instance(TheoremId(reader.tokens.number()), reader.exprs()),
+            "rewrite" => {
+                FactStep::Rewrite(reader.expr(), reader.list("[]", |r| (r.expr(), r.expr())))
+            }
             other => reader.tokens.unexpected(other),
         })
     }
@@ -126,6 +132,23 @@ impl Reader<'_> {
             "nonneg" => Premise::NonNeg(Int(self.tokens.number()), self.expr()),
             "product" => Premise::Product(Int(self.tokens.number()), self.expr(), self.expr()),
             other => self.tokens.unexpected(other),
+        }
+    }
+
+    pub fn extension(&mut self, word: &str) -> Declaration {
+        let definition = |r: &mut Self| Definition {
+            params: r.tokens.number(),
+            measure: r.exprs(),
+            body: r.expr(),
+        };
+        match word {
+            "define" => Declaration::Functions(self.list("{}", definition), self.fact_proof()),
+            "recognise" => Declaration::Recognisers(self.list("[]", Self::ty)),
+            _ => {
+                let Definition { params, measure, body: statement } = definition(self);
+                let proof = self.fact_proof();
+                Declaration::Theorem(Theorem { params, measure, statement, proof })
+            }
         }
     }
 

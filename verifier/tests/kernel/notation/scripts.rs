@@ -58,6 +58,10 @@ impl Reader<'_> {
             "doom" => Step::Doom(LocationId(self.tokens.number())),
             "return" => Step::Return(self.exprs(), self.after("with", |r| Some(r.expr()))),
             "diverge" => Step::Diverge,
+            "define" | "recognise" | "theorem" => Step::Declare(self.extension(word).into()),
+            "typed" => Step::Typed(self.side(), self.expr()),
+            "agree" => Step::Agree(self.ty(), self.expr(), self.expr()),
+            "consult" => Step::Consult(self.side()),
             other => self.tokens.unexpected(other),
         }
     }
