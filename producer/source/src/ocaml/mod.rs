@@ -1,1 +1,4 @@
 //! From OCaml modules to claims.
+
+pub mod boundary;
+pub mod typed;

@@ -358,7 +358,11 @@ pub enum ExprKind {
     List(Vec<Expr>),
     Array(Vec<Expr>),
     /// The fields are in the order of the declaration. `None` is taken from the base.
-    Record { of: TypeId, fields: Vec<Option<Expr>>, base: Option<Box<Expr>> },
+    Record {
+        of: TypeId,
+        fields: Vec<Option<Expr>>,
+        base: Option<Box<Expr>>,
+    },
     Get(Box<Expr>, Field),
     Set(Box<Expr>, Field, Box<Expr>),
     /// A missing `else` is `()`.
@@ -366,7 +370,13 @@ pub enum ExprKind {
     /// Two or more, from first to last. Those before the last may have any type.
     Sequence(Vec<Expr>),
     While(Box<Expr>, Box<Expr>),
-    For { index: VarId, from: Box<Expr>, to: Box<Expr>, upward: bool, body: Box<Expr> },
+    For {
+        index: VarId,
+        from: Box<Expr>,
+        to: Box<Expr>,
+        upward: bool,
+        body: Box<Expr>,
+    },
     /// `assert false` has any type; the others have `unit`.
     Assert(Box<Expr>),
     Lazy(Box<Expr>),
