@@ -4,6 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Makes every deadline pass, now and for good. It tells whether that was done before.
+pub(crate) fn interrupt() -> bool {
+    INTERRUPTED.swap(true, Ordering::Relaxed)
+}
+
+pub(crate) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
 /// A moment, and a switch with which one search calls off the others for the same claim.
 #[derive(Clone, Debug)]
 pub(crate) struct Deadline {
@@ -22,6 +33,8 @@ impl Deadline {
     }
 
     pub(crate) fn has_passed(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed) || self.end.is_some_and(|end| Instant::now() >= end)
+        is_interrupted()
+            || self.cancelled.load(Ordering::Relaxed)
+            || self.end.is_some_and(|end| Instant::now() >= end)
     }
 }

@@ -1,7 +1,8 @@
 //! Claims built in Rust, for programs that are generated and not written.
 //!
 //! Each value here prints as `.sk` text, and means what that text means. A name that is not an
-//! identifier is a syntax error when the claim is proved: it is never read as code.
+//! identifier is a syntax error when the claim is proved: it is never read as code. A
+//! variable may be named like a keyword or a built-in, and then prints with a leading underscore.
 //!
 //! ```
 //! use skolem::terms::{Effect, Signature, Term, Type};
@@ -50,6 +51,19 @@ fn identifier(name: &str) -> String {
     if plain { name.into() } else { format!("{name:?}") }
 }
 
+/// The words that `.sk` gives a meaning of their own in an expression.
+const WORDS: &str = "None Some and as begin claim def diverge else end false fun function if in let \
+    match mod new not of rec ref then true type when with";
+
+/// A variable's name in the text. One of the [`WORDS`], after any underscores, gets one more of
+/// those, so that it captures no built-in and no two names become one.
+fn variable(name: &str) -> String {
+    match WORDS.split(' ').any(|word| word == name.trim_start_matches('_')) {
+        true => format!("_{name}"),
+        false => identifier(name),
+    }
+}
+
 fn joined<T: fmt::Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
@@ -57,7 +71,7 @@ fn joined<T: fmt::Display>(items: impl IntoIterator<Item = T>, separator: &str) 
 impl Term {
     /// A variable or parameter.
     pub fn var(name: &str) -> Self {
-        Self(identifier(name))
+        Self(variable(name))
     }
 
     /// `(a, b, …)`, which is `()` if there are no parts.
@@ -81,18 +95,18 @@ impl Term {
         result: Self,
     ) -> Self {
         let line =
-            |(name, value): (N, _)| format!("let {} = {value} in\n", identifier(name.as_ref()));
+            |(name, value): (N, _)| format!("let {} = {value} in\n", variable(name.as_ref()));
         Self(format!("({}{result})", joined(bindings.into_iter().map(line), "")))
     }
 
     /// `fun param -> body`
     pub fn function(param: &str, body: Self) -> Self {
-        Self(format!("(fun {} -> {body})", identifier(param)))
+        Self(format!("(fun {} -> {body})", variable(param)))
     }
 
     /// A function that its body knows as `name`.
     pub fn recursive(name: &str, param: &str, body: Self) -> Self {
-        let (name, param) = (identifier(name), identifier(param));
+        let (name, param) = (variable(name), variable(param));
         Self(format!("(let rec {name} {param} = {body} in {name})"))
     }
 
@@ -118,19 +132,19 @@ impl Term {
 
     /// `let (x, y, …) = self in body`
     pub fn match_tuple(self, names: &[&str], body: Self) -> Self {
-        let names = joined(names.iter().copied().map(identifier), ", ");
+        let names = joined(names.iter().copied().map(variable), ", ");
         Self(format!("(let ({names}) = {self} in {body})"))
     }
 
     /// `match self with [] -> empty | head :: tail -> other`
     pub fn match_list(self, empty: Self, [head, tail]: [&str; 2], other: Self) -> Self {
-        let (head, tail) = (identifier(head), identifier(tail));
+        let (head, tail) = (variable(head), variable(tail));
         Self(format!("(match {self} with [] -> {empty} | {head} :: {tail} -> {other})"))
     }
 
     /// `match self with None -> none | Some content -> some`
     pub fn match_option(self, none: Self, content: &str, some: Self) -> Self {
-        Self(format!("(match {self} with None -> {none} | Some {} -> {some})", identifier(content)))
+        Self(format!("(match {self} with None -> {none} | Some {} -> {some})", variable(content)))
     }
 
     /// `ref self`
@@ -286,7 +300,7 @@ impl Signature {
 
     /// With one more parameter.
     pub fn param(mut self, name: &str, ty: Type) -> Self {
-        self.params += &format!(" ({} : {ty})", identifier(name));
+        self.params += &format!(" ({} : {ty})", variable(name));
         self
     }
 

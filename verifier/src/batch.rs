@@ -1,6 +1,7 @@
 //! What the two binaries share: finding, reading and pinning files. It is not a stable interface.
 
 use crate::Statement;
+use skolem_spec::{Certificate, DecodeError};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Read};
 use std::num::NonZero;
@@ -24,12 +25,37 @@ pub struct Arguments {
     /// Print one JSON object a line
     #[arg(long)]
     pub json: bool,
+    /// Lay each statement out over indented lines
+    #[arg(long)]
+    pub pretty: bool,
     /// Fail on a statement that is missing, changed or extra, going by this lock file
     #[arg(long, value_name = "FILE")]
     pub lock: Option<PathBuf>,
     /// How many files to check at once [default: one a core]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,
+}
+
+/// What follows the last dot of a file's name, in small letters. The name may start with that dot.
+pub fn extension(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy();
+    Some(name.rsplit_once('.')?.1.to_ascii_lowercase())
+}
+
+/// Whether a file can be read, and is plainly not Skolem's: a TLS certificate, say.
+pub fn is_foreign(path: &Path) -> bool {
+    let start = path.is_file().then(|| read(path, 16).ok()).flatten();
+    start.is_some_and(|start| Certificate::decode(&start) == Err(DecodeError::NotACertificate))
+}
+
+/// [`find`] for certificates. Hidden folders belong to other tools, whose files are passed over.
+pub fn find_certificates(root: &Path) -> Result<Vec<(PathBuf, PathBuf)>, String> {
+    let mut found = find(root, &["cert"])?;
+    found.retain(|(path, name)| {
+        let mut folders = name.parent().into_iter().flatten();
+        !(folders.any(|folder| folder.as_encoded_bytes().starts_with(b".")) && is_foreign(path))
+    });
+    Ok(found)
 }
 
 /// The path itself, or in a folder the files with one of these extensions, in the order of their
@@ -40,8 +66,7 @@ pub fn find(root: &Path, extensions: &[&str]) -> Result<Vec<(PathBuf, PathBuf)>,
     while let Some(path) = todo.pop() {
         let failed = |error: io::Error| format!("cannot read {path:?}: {error}");
         if !path.is_dir() {
-            let extension = path.extension().unwrap_or_default();
-            if path == root || extensions.iter().any(|e| extension.eq_ignore_ascii_case(e)) {
+            if path == root || extension(&path).is_some_and(|it| extensions.contains(&&*it)) {
                 let top = if path == root { root.parent().unwrap_or(root) } else { root };
                 found.push((path.clone(), path.strip_prefix(top).unwrap_or(&path).to_owned()));
             }
@@ -102,6 +127,14 @@ pub fn lock_name(file: &Path) -> String {
 pub fn pin(file: &Path, statement: &Statement) -> String {
     let claim = statement.claim().as_bytes().escape_ascii();
     format!("{}\t{claim}\t{} {}", lock_name(file), statement.kind(), statement.digest())
+}
+
+/// The line, counted from 1, at which a lock has the marker of a merge conflict.
+pub fn conflict(lock: &str) -> Option<usize> {
+    let markers = ["<<<<<<<", "|||||||", "=======", ">>>>>>>"];
+    let is_marker =
+        |line: &str| !line.contains('\t') && markers.iter().any(|m| line.starts_with(m));
+    Some(lock.trim_start_matches('\u{feff}').lines().position(is_marker)? + 1)
 }
 
 /// Each `file<TAB>claim` on which a lock and the lines found disagree, and how.

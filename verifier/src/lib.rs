@@ -50,6 +50,8 @@
 pub mod batch;
 #[doc(hidden)]
 pub mod kernel;
+#[doc(hidden)]
+pub mod layout;
 mod print;
 mod rejection;
 mod statement;

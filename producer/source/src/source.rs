@@ -35,7 +35,7 @@ pub enum Language {
 impl Language {
     /// The language that a path's extension names.
     pub fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
+        match skolem_verify::batch::extension(path)?.as_str() {
             "sk" => Some(Self::Sk),
             "bils" => Some(Self::Bils),
             _ => None,
@@ -143,7 +143,9 @@ fn utf8_or_latin1(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().copied().map(char::from));
+        // This byte is an ellipsis in Windows-1252, and nobody means Latin-1's line break by it.
+        let character = |&byte| if byte == 0x85 { '\u{2026}' } else { char::from(byte) };
+        text.extend(chunk.invalid().iter().map(character));
     }
     text
 }

@@ -87,8 +87,12 @@ impl Audit {
         let mut survey = self.folder.survey(terminal, &self.spread)?;
         let lock = self.folder.lock();
         let unpinned = |message: &str| self.folder.unpinned(message.into());
-        if lock.symlink_metadata().is_ok() {
-            for (key, how) in self.folder.differences(&survey.pins)? {
+        let pinned = self.folder.pinned()?;
+        if let Some(line) = batch::conflict(&pinned) {
+            let finding = unpinned("the lock has an unresolved merge conflict");
+            survey.findings.push(Finding { line: Some(line), ..finding });
+        } else if lock.symlink_metadata().is_ok() {
+            for (key, how) in batch::compare(&pinned, &survey.pins) {
                 let (file, claim) = key.split_once('\t').unwrap_or((&key, ""));
                 if !survey.unsettled.contains(file) {
                     let finding = unpinned(&format!("the statement in {file} is {how}"));
@@ -117,7 +121,9 @@ impl Folder {
         if conclude(terminal, Format::Text, &findings) != Exit::Yes {
             return Ok(Exit::No);
         }
-        for (key, how) in self.differences(&pins)? {
+        let changes = batch::compare(&self.pinned()?, &pins).into_iter();
+        // The markers of a merge conflict name no claim.
+        for (key, how) in changes.filter(|(key, _)| batch::conflict(key).is_none()) {
             let change = match how {
                 "extra" => "added",
                 "missing" => "removed",
@@ -137,11 +143,11 @@ impl Folder {
         self.certificates().join(LOCK)
     }
 
-    fn differences(&self, pins: &[String]) -> Result<Vec<(String, &'static str)>, String> {
+    /// The text of the lock, which is empty if there is none.
+    fn pinned(&self) -> Result<String, String> {
         let lock = self.lock();
         let bytes = lock.exists().then(|| batch::read(&lock, FILE_BYTES)).transpose()?;
-        let text = String::from_utf8_lossy(bytes.as_deref().unwrap_or_default());
-        Ok(batch::compare(&text, pins).into_iter().collect())
+        Ok(String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned())
     }
 
     fn unpinned(&self, message: String) -> Finding {
@@ -166,7 +172,7 @@ impl Folder {
             expected.insert(files::identity(&unit.certificate));
             add(Some(unit.source), unit.certificate);
         }
-        let present = top.is_dir().then(|| batch::find(top, &["cert"])).transpose()?;
+        let present = top.is_dir().then(|| batch::find_certificates(top)).transpose()?;
         for (certificate, _) in present.unwrap_or_default() {
             if !expected.contains(&files::identity(&certificate)) {
                 add(None, certificate);
@@ -206,6 +212,11 @@ impl Folder {
         let failed =
             |file, status, message, fix| (vec![finding(file, status, message, fix)], vec![]);
         let Some(path) = &slot.source else {
+            if batch::is_foreign(certificate) {
+                let message =
+                    "it is not a Skolem certificate, so it does not belong in this folder";
+                return failed(certificate, Status::Orphaned, message.into(), None);
+            }
             return failed(certificate, Status::Orphaned, "it has no source".into(), Some(remove));
         };
         let prove = match &self.certs {
@@ -226,7 +237,10 @@ impl Folder {
         };
         let statements = match bytes.as_deref().map(verify).transpose() {
             Ok(statements) => statements.unwrap_or_default(),
-            Err(why) => return failed(certificate, Status::Rejected, why.to_string(), Some(prove)),
+            Err(why) => {
+                let fix = files::newer_format(bytes.as_deref()).is_none().then_some(prove);
+                return failed(certificate, Status::Rejected, why.to_string(), fix);
+            }
         };
         let at = |span, finding| Finding { line: Some(source.position(span).0), ..finding };
         let claims = match on_deep_stack(|| standings(&source, &statements)) {

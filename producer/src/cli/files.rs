@@ -2,12 +2,17 @@
 
 use clap::Args;
 use skolem_source::source::{self, Source};
+use skolem_spec::{Certificate, DecodeError, VERSION};
 use skolem_verify::batch;
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::io::{self, Write};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+
+/// The most symbolic links that are followed in a row.
+const LINKS: usize = 40;
 
 /// A source and its certificate.
 pub(super) struct Unit {
@@ -80,7 +85,7 @@ pub(super) fn units(paths: &[PathBuf], folder: Option<&Path>) -> Result<Vec<Unit
 }
 
 pub(super) fn is_certificate(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cert"))
+    batch::extension(path).is_some_and(|extension| extension == "cert")
 }
 
 /// The same for all spellings of the way to a file, whether or not it exists.
@@ -94,16 +99,58 @@ pub(super) fn read_source(path: &Path) -> Result<Source, String> {
     Source::decode(&path.to_string_lossy(), &bytes).map_err(|error| format!("{path:?}: {error}"))
 }
 
-/// Replaces a file in one step, so that an interruption leaves either the old or the new.
+/// The format version of a certificate, if a later release wrote it.
+pub(super) fn newer_format(bytes: Option<&[u8]>) -> Option<u64> {
+    // The version stands near the start, and the rest need not be decoded.
+    match Certificate::decode(bytes.map(|bytes| bytes.get(..32).unwrap_or(bytes))?) {
+        Err(DecodeError::UnknownVersion(found)) if found > u64::from(VERSION) => Some(found),
+        _ => None,
+    }
+}
+
+/// Parses the name of a folder to write into.
+pub(super) fn output_folder(path: PathBuf) -> Result<PathBuf, &'static str> {
+    match path.as_os_str() == "-" {
+        true => Err("certificates cannot go to standard output; name a folder, or write `./-`"),
+        false => Ok(path),
+    }
+}
+
+/// The file that a path leads to through symbolic links, whether or not it exists.
+fn destination(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..LINKS {
+        if !path.is_symlink() {
+            return Ok(path);
+        }
+        path = path.with_file_name(path.read_link()?);
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+/// Replaces a file in one step, so that an interruption or a power cut leaves either the old or the
+/// new. Links to it and its permissions stay. A pipe or a device is written to, not replaced.
 pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
     let replace = || -> io::Result<()> {
-        let folder = path.parent().unwrap_or(path);
+        let old = path.metadata().ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return File::options().write(true).open(path)?.write_all(bytes);
+        }
+        let path = destination(path)?;
+        let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(".".as_ref());
         std::fs::create_dir_all(folder)?;
-        // Opened as any other file is, so that it gets the usual permissions.
-        let create = |path: &Path| std::fs::File::create_new(path);
+        // Opened as any other file is, so that a new one gets the usual permissions.
+        let create = |path: &Path| File::create_new(path);
         let mut draft = tempfile::Builder::new().prefix(".skolem").make_in(folder, create)?;
+        if let Some(old) = old {
+            draft.as_file().set_permissions(old.permissions())?;
+        }
         draft.write_all(bytes)?;
-        Ok(draft.persist(path).map(drop)?)
+        draft.as_file().sync_all()?;
+        draft.persist(&path)?;
+        // Not every system can sync a folder, and the file is whole either way.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+        Ok(())
     };
     replace().map_err(|error| format!("cannot write {path:?}: {error}"))
 }

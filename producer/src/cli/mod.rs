@@ -72,6 +72,18 @@ enum Exit {
     No = 1,
     BadInput = 2,
     Unknown = 3,
+    /// What a shell reports for Ctrl-C.
+    Interrupted = 130,
+}
+
+/// Makes Ctrl-C end the searches, so that what is finished can be saved. A second one ends all.
+fn catch_interrupt() {
+    // Without a handler the signal still ends the process.
+    let _ = ctrlc::set_handler(|| {
+        if crate::deadline::interrupt() {
+            std::process::exit(Exit::Interrupted as i32);
+        }
+    });
 }
 
 /// Runs the command that this process was given.

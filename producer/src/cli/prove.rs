@@ -5,9 +5,11 @@ use super::run::replay_command;
 use super::terminal::{Terminal, indent};
 use super::{Exit, seconds};
 use crate::api::prove_watched;
+use crate::deadline;
 use crate::outcome::{Options, Outcome, Report, Verdict};
 use clap::Args;
 use clap::builder::styling::AnsiColor;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use serde_json::json;
 use skolem_source::diagnostic::{Diagnostic, escape};
 use skolem_source::source::Source;
@@ -32,11 +34,12 @@ pub(super) struct Prove {
     paths: Vec<PathBuf>,
     /// Write the certificates here, and not beside their sources
     #[arg(short, long, value_name = "DIR")]
+    #[arg(value_parser = PathBufValueParser::new().try_map(files::output_folder))]
     output: Option<PathBuf>,
     /// The time allowed for each claim [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// Search again for the claims that already have a proof
+    /// Search again for the claims that already have a proof, and replace a certificate of a newer format
     #[arg(long)]
     force: bool,
     /// Print one JSON object a claim
@@ -67,24 +70,37 @@ impl Prove {
         if units.is_empty() {
             return Err("there is no .sk or .bils file to prove".into());
         }
+        super::catch_interrupt();
         let all = units.len();
         let units = self.spread.share(units);
         let (done, mut tally) = (AtomicUsize::new(0), Tally::default());
         let work = |unit: &Unit| {
+            if deadline::is_interrupted() {
+                return None;
+            }
             let proved = self.prove(unit, &|claim| {
                 let (done, file) = (done.load(Ordering::Relaxed), unit.source.file_name());
                 let file = file.unwrap_or_default().display();
                 terminal.progress(|| format!("[{done}/{}] {file}: {claim}", units.len()));
             });
             done.fetch_add(1, Ordering::Relaxed);
-            proved
+            Some(proved)
         };
         batch::in_order(&units, self.spread.jobs, work, |unit, proved| {
+            let Some(proved) = proved else { return };
             if let Err(message) = proved.and_then(|p| self.report(terminal, unit, p, &mut tally)) {
+                if self.json {
+                    let file = unit.source.to_string_lossy();
+                    terminal.print(&json!({"file": file, "error": message}).to_string());
+                }
                 terminal.error(&message);
                 tally.errors += 1;
             }
         });
+        if deadline::is_interrupted() {
+            terminal.note("interrupted; the claims that were decided are saved");
+            return Ok(Exit::Interrupted);
+        }
         let Tally { proved, refuted, unknown, errors } = tally;
         if proved + refuted + unknown + errors == 0 && units.len() == all {
             return Err("there is no claim to prove".into());
@@ -105,6 +121,12 @@ impl Prove {
         // A certificate that cannot be read may be a good one, so it is not written over.
         let read = || batch::read(&unit.certificate, limits::FILE_BYTES);
         let previous = unit.certificate.is_file().then(read).transpose()?;
+        if let Some(version) = files::newer_format(previous.as_deref()).filter(|_| !self.force) {
+            return Err(format!(
+                "{:?} has format version {version}, from a later Skolem; upgrade, or replace it with --force",
+                unit.certificate
+            ));
+        }
         let options = Options {
             timeout: self.timeout.unwrap_or(Options::DEFAULT_TIMEOUT),
             previous: previous.as_deref(),
@@ -126,6 +148,12 @@ impl Prove {
     ) -> Result<(), String> {
         let outcomes = report.map(|report| report.outcomes).unwrap_or_else(|error| {
             terminal.diagnose("error", &error, &source);
+            if self.json {
+                let (line, column) = source.position(error.span);
+                let (file, error) = (&source.name, error.to_string());
+                let object = json!({"file": file, "line": line, "column": column, "error": error});
+                terminal.print(&object.to_string());
+            }
             tally.errors += 1;
             Vec::new()
         });

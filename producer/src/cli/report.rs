@@ -3,6 +3,7 @@
 use super::terminal::Terminal;
 use clap::ValueEnum;
 use clap::builder::styling::AnsiColor;
+use foldhash::HashMap;
 use serde::Serialize;
 use skolem_source::diagnostic::escape;
 
@@ -126,11 +127,19 @@ fn junit(findings: &[Finding]) -> String {
         r#"<?xml version="1.0" encoding="UTF-8"?>"#.to_owned(),
         format!(r#"<testsuites name="skolem audit" {}>"#, counts(findings)),
     ];
+    // Some readers know a test by its name alone, and merge those that share one.
+    let mut uses: HashMap<String, usize> = HashMap::default();
     for suite in findings.chunk_by(|a, b| a.file == b.file) {
         let file = xml(&suite[0].file);
         lines.push(format!(r#"  <testsuite name="{file}" {}>"#, counts(suite)));
         for finding in suite {
-            let name = finding.claim.as_deref().map_or(file.clone(), xml);
+            let claim = finding.claim.as_deref().map(|claim| format!(": {}", xml(claim)));
+            let mut name = format!("{file}{}", claim.unwrap_or_default());
+            let count = uses.entry(name.clone()).or_default();
+            *count += 1;
+            if *count > 1 {
+                name += &format!(" ({count})");
+            }
             let line = finding.line.map(|line| format!(r#" line="{line}""#)).unwrap_or_default();
             let case = format!(r#"<testcase classname="{file}" name="{name}" file="{file}"{line}"#);
             let (kind, message, advice) =

@@ -33,13 +33,13 @@ pub(super) struct Show {
 pub(super) struct Explain {
     #[command(flatten)]
     input: Show,
-    /// The page to write
+    /// The page to write, or `-` for standard output
     #[arg(short, long, value_name = "PAGE.html")]
     output: PathBuf,
 }
 
 fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "sk" || extension == "bils")
+    batch::extension(path).is_some_and(|it| ["sk", "bils", "ml", "mli"].contains(&it.as_str()))
 }
 
 impl Show {
@@ -73,8 +73,17 @@ impl Show {
 impl Explain {
     pub(super) fn run(&self, terminal: &Terminal) -> Result<Exit, String> {
         let (input, output) = (&self.input.certificate, &self.output);
-        let is_input = files::identity(output) == input.canonicalize().unwrap_or_default();
-        if is_input || is_source(output) || output.extension() == Some("cert".as_ref()) {
+        if output.as_os_str() == "-" {
+            return self.input.deliver(terminal, render::html, |page| {
+                terminal.print(page.trim_end());
+                Ok(())
+            });
+        }
+        // A link is written through, so what counts is where it leads.
+        let target = output.canonicalize().unwrap_or_else(|_| output.clone());
+        let is_input = input.canonicalize().is_ok_and(|input| input == target);
+        if is_input || [output, &target].iter().any(|it| is_source(it) || files::is_certificate(it))
+        {
             return Err(format!("{output:?} names a source or a certificate, and not a page"));
         }
         self.input.deliver(terminal, render::html, |page| files::write(output, page.as_bytes()))

@@ -101,6 +101,9 @@ impl Draft {
         goal: &Goal,
         options: &Options,
     ) -> Result<Outcome, Unknown> {
+        if crate::deadline::is_interrupted() {
+            return Err(Diagnostic::new(goal.span, "interrupted before its turn").into());
+        }
         let advice = &Advice::of(&mut self.types, scope, goal);
         let task = Task { library: &self.library, scope, source, goal, advice };
         let (verdict, claim, counterexample) = match decide(&mut self.types, task, options.timeout)

@@ -3,10 +3,11 @@
 use super::notation::{Notation, quoted};
 use super::outline::{self, Code, Item, Outline, Part, Tree, side_name};
 use super::simulation::instantiation;
+use super::stated::{Stated, faithful};
 use super::{declarations, parting, program, rewrites, simulation};
 use skolem_spec::{
-    Certificate, Claim, Equation, FamilyId, Judgement, Op, Program, Refutation, Region, Side,
-    Signature, Simulation, Typed,
+    Certificate, Claim, Equation, FamilyId, Judgement, Op, Program, Refutation, Side, Signature,
+    Simulation, Typed,
 };
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::copy::{Shape, copy};
@@ -81,18 +82,17 @@ impl Writer<'_> {
         };
         let titles = if right.is_some() { Side::BOTH.map(side_name) } else { ["term"; 2] };
         let (mut sides, mut programs) = (Vec::new(), Vec::new());
-        let (mut declared, mut params) = (None, Vec::new());
+        let (mut declared, mut shown) = (None, Vec::new());
         for (typed, title) in [left].into_iter().chain(right).zip(titles) {
             let mut stated = self.canonical(&typed.program, Shape::Source)?;
             // The parameters come first, and on both sides go by the left side's names.
             let own = &mut stated.vars[..self.signature.params.len()];
             let declared = declared.get_or_insert_with(|| own.to_vec());
             own.iter_mut().zip(declared).for_each(|(var, left)| var.name.clone_from(&left.name));
-            let listing = program::list(self.notation(), &stated);
-            let code = Code { title, text: listing.text };
-            params = listing.params;
+            let code = self.code(title, &stated);
             sides.push(self.typing(typed, &stated, &code)?);
             programs.push(code);
+            shown.push((title, stated));
         }
         if let Some(steps) = steps {
             self.derivation([0, 1].map(|side| sides[side].witness.clone()), steps, &programs)?;
@@ -102,22 +102,10 @@ impl Writer<'_> {
         let (name, kind) = (statement.claim(), statement.kind());
         let (signature, equivalent) = (self.signature.clone(), kind == Kind::Equivalent);
         self.library.insert(Some(name.into()), Entry { signature, sides, equivalent });
-        let signature = self.header(&params);
+        let Stated { signature, programs } =
+            faithful(self.notation(), self.signature, &shown, statement);
         let (name, digest) = (quoted(name), statement.digest());
         Ok(outline::Claim { name, kind, digest, signature, programs, proof: self.tree })
-    }
-
-    fn header(&self, params: &[String]) -> String {
-        let (notation, signature) = (self.notation(), self.signature);
-        let regions = (1..=signature.regions.len() as u32).map(Region::Global);
-        let regions: Vec<_> = regions.map(|region| notation.region(region)).collect();
-        let mut parts =
-            Vec::from_iter((!regions.is_empty()).then(|| format!("[{}]", regions.join(", "))));
-        let params = params.iter().zip(&signature.params);
-        parts.extend(params.map(|(name, &ty)| format!("({name} : {})", notation.ty(ty))));
-        parts.push(format!(": {}", notation.ty(signature.result)));
-        parts.extend(notation.effect(&signature.effect).map(|effect| format!("& {effect}")));
-        parts.join(" ")
     }
 
     /// Tells how one side has the claim's type.

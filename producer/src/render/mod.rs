@@ -24,6 +24,7 @@ mod program;
 mod rewrites;
 mod simulation;
 mod state;
+mod stated;
 
 use outline::Outline;
 use skolem_spec::Certificate;

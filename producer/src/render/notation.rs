@@ -9,17 +9,15 @@ use skolem_verify::kernel::types::Types;
 const FORMERS: usize = 200;
 
 /// The words that a name in a listing could be mistaken for.
-const WORDS: [&str; 20] = [
-    "_", "begin", "diverge", "else", "end", "false", "fst", "fun", "hole", "if", "in", "let",
-    "match", "mod", "new", "not", "ref", "snd", "then", "true",
-];
+const WORDS: &str = "_ and as begin claim def diverge else end false fst fun function hole if in let \
+    match mod new not of rec ref snd then true type when with";
 
-/// A name from a certificate, if it can stand in a listing as it is.
+/// A variable's name from a certificate, if it can stand in a listing as it is.
 pub fn identifier(name: &str) -> Option<&str> {
     let fits = name.len() <= limits::NAME_BYTES
-        && name.starts_with(|c: char| !c.is_ascii_digit())
+        && name.starts_with(|c: char| c.is_ascii_lowercase() || c == '_')
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        && !WORDS.contains(&name);
+        && !WORDS.split(' ').any(|word| word == name);
     fits.then_some(name)
 }
 

@@ -66,11 +66,27 @@ struct Lister<'a> {
     functions: HashMap<BlockId, String>,
     /// How many temporaries could not be folded.
     late: usize,
+    /// The names that the pattern at hand has bound.
+    siblings: Vec<String>,
+    style: Style,
     depth: usize,
+}
+
+/// How closely a listing follows the bindings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// It may move a projection into a pattern, or a read into the operand of `&&`.
+    Natural,
+    /// Reading it gives the very same bindings.
+    Literal,
 }
 
 /// Prints a well-typed program.
 pub fn list(notation: Notation, program: &Program) -> Listing {
+    list_as(notation, program, Style::Natural)
+}
+
+pub fn list_as(notation: Notation, program: &Program, style: Style) -> Listing {
     let mut vars = vec![Variable::default(); program.vars.len()];
     for (id, block) in (0..).map(BlockId).zip(&program.blocks) {
         let args = block.bindings.iter().flat_map(|binding| &binding.args);
@@ -86,9 +102,19 @@ pub fn list(notation: Notation, program: &Program) -> Listing {
             }
         }
     }
-    let (holders, numbered, functions) = Default::default();
-    let mut lister =
-        Lister { notation, program, vars, holders, numbered, functions, late: 0, depth: 0 };
+    let (holders, numbered, functions, siblings) = Default::default();
+    let mut lister = Lister {
+        notation,
+        program,
+        vars,
+        holders,
+        numbered,
+        functions,
+        late: 0,
+        siblings,
+        style,
+        depth: 0,
+    };
     let root = BlockId(program.blocks.len() as u32 - 1);
     let params = program.blocks[root.index()].params.iter().map(|&param| {
         // A use that is never printed keeps the name, so both sides call a parameter the same.
@@ -199,6 +225,11 @@ impl<'a> Lister<'a> {
         self.notation.shape(Some(self.program.vars[var.index()].ty))
     }
 
+    /// Whether a tuple pattern stands for this variable's projection, which `_` would drop.
+    fn is_projected(&self, var: VarId) -> bool {
+        self.vars[var.index()].in_pattern
+    }
+
     fn is_unit(&self, var: VarId) -> bool {
         matches!(self.shape(var), Some(Type::Tuple(parts)) if parts.is_empty())
     }
@@ -208,7 +239,8 @@ impl<'a> Lister<'a> {
         let ty = self.program.vars[var.index()].ty;
         let base = self.wish(var).unwrap_or(self.notation.stock_name(Some(ty)));
         let free = |name: &String| {
-            self.holders.get(name).is_none_or(|holder| self.vars[holder.index()].uses == 0)
+            !self.siblings.contains(name)
+                && self.holders.get(name).is_none_or(|holder| self.vars[holder.index()].uses == 0)
         };
         let name = (0..3).map(|count| primed(base, count)).find(free).unwrap_or_else(|| {
             let count = self.numbered.entry(base).or_insert(2);
@@ -226,7 +258,10 @@ impl<'a> Lister<'a> {
         let (Some(Type::Tuple(fields)), None) = (self.shape(var), self.wish(var)) else {
             return None;
         };
-        if parts.len() != *uses || parts.iter().all(|part| self.wish(part.1).is_none()) {
+        if self.style == Style::Literal
+            || parts.len() != *uses
+            || parts.iter().all(|part| self.wish(part.1).is_none())
+        {
             return None;
         }
         let mut components = vec![None; fields.len()];
@@ -234,21 +269,61 @@ impl<'a> Lister<'a> {
         parts.iter().all(|part| place(part).is_none()).then_some(components)
     }
 
-    /// Binds a variable by the pattern that its uses call for.
     fn pattern(&mut self, var: VarId) -> Phrase {
+        self.patterns(&[Some(var)]).remove(0)
+    }
+
+    /// The parts of one pattern, which binds no name twice.
+    fn patterns(&mut self, vars: &[Option<VarId>]) -> Vec<Phrase> {
+        let part = |var: &Option<VarId>| var.map_or(Phrase::atom("_"), |var| self.subpattern(var));
+        let parts = vars.iter().map(part).collect();
+        self.siblings.clear();
+        parts
+    }
+
+    /// `let (_, x, y) = t in` for the projections from one tuple that start these bindings, if
+    /// `fst` and `snd` cannot say them.
+    fn projections(&mut self, bindings: &[Binding]) -> Option<Vec<Option<VarId>>> {
+        let tuple = bindings[0].args.first()?;
+        let Some(Type::Tuple(fields)) = self.notation.shape(type_of(self.program, tuple)) else {
+            return None;
+        };
+        if fields.len() == 2 || !matches!(bindings[0].op, Op::Project(_)) {
+            return None;
+        }
+        let (mut places, mut next) = (vec![None; fields.len()], 0);
+        for binding in bindings {
+            match binding.op {
+                Op::Project(index) if binding.args[0] == *tuple && index >= next => {
+                    (places[index as usize], next) = (Some(binding.var), index + 1);
+                    self.vars[binding.var.index()].in_pattern = true;
+                }
+                _ => break,
+            }
+        }
+        Some(places)
+    }
+
+    /// Binds a variable by the pattern that its uses call for.
+    fn subpattern(&mut self, var: VarId) -> Phrase {
         if let Some(components) = self.components(var) {
             let parts = components.into_iter().map(|part| match part {
                 Some(part) => {
                     self.vars[part.index()].in_pattern = true;
-                    self.pattern(part)
+                    self.subpattern(part)
                 }
                 None => Phrase::atom("_"),
             });
             Phrase::tuple(&parts.collect::<Vec<_>>())
-        } else if self.vars[var.index()].uses == 0 && self.wish(var).is_none() {
+        } else if self.vars[var.index()].uses == 0
+            && self.wish(var).is_none()
+            && !self.is_projected(var)
+        {
             Phrase::atom(if self.is_unit(var) { "()" } else { "_" })
         } else {
-            Phrase::atom(self.bind(var))
+            let name = self.bind(var);
+            self.siblings.push(name.clone());
+            Phrase::atom(name)
         }
     }
 
@@ -318,9 +393,17 @@ impl<'a> Lister<'a> {
         let block = &self.program.blocks[id.index()];
         let (mut waiting, mut out) = (Vec::new(), String::new());
         self.depth += 1;
-        for binding in &block.bindings {
+        for (position, binding) in block.bindings.iter().enumerate() {
             let var = binding.var;
-            if self.vars[var.index()].in_pattern {
+            if self.is_projected(var) {
+                continue;
+            }
+            if let Some(places) = self.projections(&block.bindings[position..]) {
+                let mut tuple = self.operands(&binding.args, &binding.op, &mut waiting, &mut out);
+                self.flush(&mut waiting, &mut out);
+                places.iter().flatten().skip(1).for_each(|_| drop(self.atom(&binding.args[0])));
+                let pattern = Phrase::tuple(&self.patterns(&places));
+                out += &self.definition(&pattern.text, &tuple.phrases.remove(0));
                 continue;
             }
             let Operands { phrases: args, height, harmless } =
@@ -332,10 +415,13 @@ impl<'a> Lister<'a> {
                 let phrase = self.binding(binding, &args);
                 self.vars[var.index()].waits = true;
                 let harmless = harmless
-                    && matches!(
-                        binding.op,
-                        Op::Prim(_) | Op::Data(_) | Op::Project(_) | Op::Read | Op::Ghost(_)
-                    );
+                    && match binding.op {
+                        Op::Prim(_) => true,
+                        Op::Data(_) | Op::Project(_) | Op::Read | Op::Ghost(_) => {
+                            self.style == Style::Natural
+                        }
+                        _ => false,
+                    };
                 waiting.push(Waiting { var, phrase, height: height + 1, harmless });
                 continue;
             }
@@ -362,7 +448,8 @@ impl<'a> Lister<'a> {
                 let mut text = format!("match {} with", data.at(Level::Or));
                 for (tag, &arm) in (0..).zip(arms) {
                     let fields = self.program.blocks[arm.index()].params.iter();
-                    let fields: Vec<_> = fields.map(|&field| self.pattern(field)).collect();
+                    let fields: Vec<_> = fields.map(|&field| Some(field)).collect();
+                    let fields = self.patterns(&fields);
                     let pattern = self.notation.data(ty, tag, &fields).text;
                     let last = tag as usize + 1 == arms.len();
                     let body = self.block(arm);

@@ -2,6 +2,7 @@
 
 mod audit;
 mod depth;
+mod disguises;
 mod folder;
 mod keeping;
 mod library;
@@ -11,6 +12,7 @@ mod run;
 mod show;
 mod snapshot;
 mod verify;
+mod writing;
 
 const TRUE: &str = "claim doubled (x : int) : int = x + x === 2 * x\n";
 const FALSE: &str = "claim off_by_one (x : int) : int = x + 1 === x\n";

@@ -367,12 +367,7 @@ impl Parser<'_> {
             _ if self.eat("true") => ExprKind::Bool(true),
             _ if self.eat("false") => ExprKind::Bool(false),
             _ if self.eat("_bot_") => ExprKind::Bottom,
-            _ if self.eat("_sync_") => {
-                let annotation = self.annotation()?;
-                self.expect("(")?;
-                self.expect(")")?;
-                ExprKind::Sync(annotation.map(Box::new))
-            }
+            _ if self.eat("_sync_") => self.sync()?,
             _ if self.eat("!") => {
                 let mut cell = self.nested(Self::atom)?;
                 if let (true, ExprKind::Variable(name)) = (self.bils(), &cell.kind) {
@@ -396,6 +391,18 @@ impl Parser<'_> {
         };
         self.expect(close)?;
         Ok(kind)
+    }
+
+    /// What follows `_sync_`. It is a function that drops any argument, and `_sync_ ()` is `()`.
+    fn sync(&mut self) -> Parsed<ExprKind> {
+        let span = self.span();
+        let unit = ExprKind::Sync(self.annotation()?.map(Box::new));
+        if self.sees("(") && self.ahead(1) == Kind::Fixed(")") {
+            return self.expect("(").and_then(|_| self.expect(")")).map(|_| unit);
+        }
+        let pattern = Pattern { kind: PatternKind::Wildcard, span };
+        let arms = vec![Arm { pattern, guard: None, body: Expr { kind: unit, span } }];
+        Ok(ExprKind::Function(Function { own_name: None, annotation: None, arms }.into()))
     }
 
     fn node(&self, kind: ExprKind, start: Span) -> Expr {

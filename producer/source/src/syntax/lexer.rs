@@ -45,10 +45,11 @@ pub(super) fn tokens(text: &str, language: Language) -> Result<Vec<Token>, Diagn
         let start = (text.len() - rest.len()) as u32;
         let span = |length: usize| Span { start, end: start + length as u32 };
         let length = if rest.starts_with("(*") {
-            comment(rest, language)
-                .ok_or_else(|| Diagnostic::new(span(2), "this comment is never closed"))?
+            let length = comment(rest, language)
+                .ok_or_else(|| Diagnostic::new(span(2), "this comment is never closed"))?;
+            refuse_disguises(&rest[..length], start)?
         } else if first == '#' && language == Language::Bils {
-            rest.find('\n').unwrap_or(rest.len())
+            refuse_disguises(&rest[..rest.find('\n').unwrap_or(rest.len())], start)?
         } else {
             let (kind, length) = token(rest, first, language)
                 .ok_or_else(|| Diagnostic::new(span(first.len_utf8()), stray(first)))?;
@@ -74,6 +75,49 @@ fn comment(text: &str, language: Language) -> Option<usize> {
         }
     }
     Some(at)
+}
+
+/// The length of a comment, unless it could make the text look other than it reads.
+fn refuse_disguises(comment: &str, start: u32) -> Result<usize, Diagnostic> {
+    let mut previous = ' ';
+    for (at, c) in comment.char_indices() {
+        let after = &comment[at + c.len_utf8()..];
+        let cause = match c {
+            '\u{61c}'
+            | '\u{200e}'
+            | '\u{200f}'
+            | '\u{202a}'..='\u{202e}'
+            | '\u{2066}'..='\u{2069}' => "changes the order in which text is shown",
+            '\u{8}' | '\u{1b}' => "can hide or overwrite text on a terminal",
+            '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}'
+                if comment.starts_with('#') && !after.trim_start().is_empty() =>
+            {
+                "may be shown as a line break, but does not end the comment"
+            }
+            _ if is_invisible(c) && matches!(previous, '(' | '*') => {
+                "is invisible, and could fake the start or the end of a comment"
+            }
+            _ => {
+                previous = c;
+                continue;
+            }
+        };
+        let start = start + at as u32;
+        let span = Span { start, end: start + c.len_utf8() as u32 };
+        let message =
+            format!("the character U+{:04X} in this comment {cause}; remove it", c as u32);
+        return Err(Diagnostic::new(span, message));
+    }
+    Ok(comment.len())
+}
+
+/// The control characters that are no space, and Unicode's default ignorable code points.
+fn is_invisible(c: char) -> bool {
+    (c.is_ascii_control() && !c.is_whitespace())
+        || matches!(c, '\u{ad}' | '\u{34f}' | '\u{115f}' | '\u{1160}' | '\u{17b4}' | '\u{17b5}')
+        || matches!(c, '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200d}' | '\u{2060}'..='\u{206f}')
+        || matches!(c, '\u{3164}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{ffa0}')
+        || matches!(c, '\u{1bca0}'..='\u{1bca3}' | '\u{1d173}'..='\u{1d17a}' | '\u{e0000}'..='\u{e0fff}')
 }
 
 fn token(text: &str, first: char, language: Language) -> Option<(Kind, usize)> {
