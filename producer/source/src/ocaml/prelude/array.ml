@@ -5,12 +5,9 @@ external get : 'a array -> int -> 'a = "%array_safe_get"
 external set : 'a array -> int -> 'a -> unit = "%array_safe_set"
 external of_list : 'a list -> 'a array = "%skolem.array_of_list"
 external to_list : 'a array -> 'a list = "%skolem.array_to_list"
-
-let unsafe_get array index =
-  if 0 <= index && index < length array then get array index else priv_unmodelled ()
-
-let unsafe_set array index x =
-  if 0 <= index && index < length array then set array index x else priv_unmodelled ()
+external unsafe_get : 'a array -> int -> 'a = "%array_unsafe_get"
+external unsafe_set : 'a array -> int -> 'a -> unit = "%array_unsafe_set"
+external priv_store : 'a array -> 'a list -> unit = "%skolem.array_store"
 
 let make n x = if n < 0 then raise (Invalid_argument "Array.make") else of_list (priv_copies n x)
 let create n x = make n x
@@ -31,21 +28,18 @@ let sub array start count =
   if priv_outside array start count then raise (Invalid_argument "Array.sub")
   else of_list (List.take count (List.drop start (to_list array)))
 
+let priv_overwrite array at count xs =
+  let old = to_list array in
+  priv_store array (List.take at old @ xs @ List.drop (at + count) old)
+
 let fill array start count x =
   if priv_outside array start count then raise (Invalid_argument "Array.fill")
-  else
-    for index = start to start + count - 1 do
-      set array index x
-    done
+  else priv_overwrite array start count (priv_copies count x)
 
 let blit source start target at count =
   if priv_outside source start count || priv_outside target at count then
     raise (Invalid_argument "Array.blit")
-  else
-    List.priv_iter_from
-      (fun index x -> set target index x)
-      at
-      (List.take count (List.drop start (to_list source)))
+  else priv_overwrite target at count (List.take count (List.drop start (to_list source)))
 
 (* A callback may write to the array, so each element is read when its turn comes. *)
 

@@ -1,21 +1,17 @@
 type t = bytes
 
-let of_string s = { priv_text = s }
-let to_string bytes = bytes.priv_text
-let length bytes = String.length bytes.priv_text
-let get bytes index = String.get bytes.priv_text index
-let unsafe_get bytes index = String.unsafe_get bytes.priv_text index
+external length : bytes -> int = "%bytes_length"
+external get : bytes -> int -> char = "%bytes_safe_get"
+external set : bytes -> int -> char -> unit = "%bytes_safe_set"
+external unsafe_get : bytes -> int -> char = "%bytes_unsafe_get"
+external unsafe_set : bytes -> int -> char -> unit = "%bytes_unsafe_set"
 
-let set bytes index c =
-  String.priv_overwrite "index out of bounds" (priv_string [ c ]) 0 bytes index 1
-
-let unsafe_set bytes index c =
-  if 0 <= index && index < length bytes then set bytes index c else priv_unmodelled ()
-
+let of_string s = String.to_bytes s
+let to_string bytes = priv_text bytes
 let make n c = of_string (String.make n c)
 let init n f = of_string (String.init n f)
-let copy bytes = of_string bytes.priv_text
-let sub_string bytes start count = String.sub bytes.priv_text start count
+let copy bytes = of_string (to_string bytes)
+let sub_string bytes start count = String.sub (to_string bytes) start count
 let sub bytes start count = of_string (sub_string bytes start count)
 
 let fill bytes start count c =
@@ -24,24 +20,24 @@ let fill bytes start count c =
   else String.priv_overwrite name (String.make count c) 0 bytes start count
 
 let blit source start target at count =
-  String.priv_overwrite "Bytes.blit" source.priv_text start target at count
+  String.priv_overwrite "Bytes.blit" (to_string source) start target at count
 
 let blit_string s start target at count = String.blit s start target at count
-let cat front back = of_string (front.priv_text ^ back.priv_text)
-let equal a b = String.equal a.priv_text b.priv_text
-let compare a b = String.compare a.priv_text b.priv_text
-let index bytes c = String.index bytes.priv_text c
-let index_opt bytes c = String.index_opt bytes.priv_text c
-let rindex bytes c = String.rindex bytes.priv_text c
-let rindex_opt bytes c = String.rindex_opt bytes.priv_text c
-let index_from bytes start c = String.index_from bytes.priv_text start c
-let index_from_opt bytes start c = String.index_from_opt bytes.priv_text start c
-let rindex_from bytes start c = String.rindex_from bytes.priv_text start c
-let rindex_from_opt bytes start c = String.rindex_from_opt bytes.priv_text start c
-let contains bytes c = String.contains bytes.priv_text c
-let escaped bytes = of_string (String.escaped bytes.priv_text)
-let starts_with ~prefix bytes = String.starts_with ~prefix:prefix.priv_text bytes.priv_text
-let ends_with ~suffix bytes = String.ends_with ~suffix:suffix.priv_text bytes.priv_text
+let cat front back = of_string (to_string front ^ to_string back)
+let equal a b = String.equal (to_string a) (to_string b)
+let compare a b = String.compare (to_string a) (to_string b)
+let index bytes c = String.index (to_string bytes) c
+let index_opt bytes c = String.index_opt (to_string bytes) c
+let rindex bytes c = String.rindex (to_string bytes) c
+let rindex_opt bytes c = String.rindex_opt (to_string bytes) c
+let index_from bytes start c = String.index_from (to_string bytes) start c
+let index_from_opt bytes start c = String.index_from_opt (to_string bytes) start c
+let rindex_from bytes start c = String.rindex_from (to_string bytes) start c
+let rindex_from_opt bytes start c = String.rindex_from_opt (to_string bytes) start c
+let contains bytes c = String.contains (to_string bytes) c
+let escaped bytes = of_string (String.escaped (to_string bytes))
+let starts_with ~prefix bytes = String.starts_with ~prefix:(to_string prefix) (to_string bytes)
+let ends_with ~suffix bytes = String.ends_with ~suffix:(to_string suffix) (to_string bytes)
 let of_seq seq = of_string (String.of_seq seq)
 
 (* A callback may write to the bytes, so each one is read when its turn comes. *)

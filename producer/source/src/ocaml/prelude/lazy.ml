@@ -2,8 +2,9 @@ type 'a t = 'a lazy_t
 
 exception Undefined
 
-external force : 'a t -> 'a = "%lazy_force"
+external priv_force : exn -> 'a t -> 'a = "%skolem.force"
 
+let force delayed = priv_force Undefined delayed
 let from_fun make = lazy (make ())
 let lazy_from_fun make = from_fun make
 let map f delayed = lazy (f (force delayed))

@@ -5,6 +5,9 @@
 external priv_chars : string -> char list = "%skolem.chars"
 external priv_string : char list -> string = "%skolem.of_chars"
 external priv_char : int -> char = "%identity"
+external priv_bytes : char list -> bytes = "%skolem.array_of_list"
+external priv_bytes_chars : bytes -> char list = "%skolem.array_to_list"
+external priv_bytes_store : bytes -> char list -> unit = "%skolem.array_store"
 external priv_same_key : 'a -> 'a -> bool = "%skolem.same_key"
 external priv_order : ('a -> 'a -> int) -> 'a -> 'a -> int = "%skolem.order"
 external priv_unmodelled : unit -> 'a = "%skolem.unmodelled"
@@ -13,7 +16,6 @@ external priv_unmodelled : unit -> 'a = "%skolem.unmodelled"
 
 type 'a ref = { mutable contents : 'a }
 type ('a, 'e) result = Ok of 'a | Error of 'e
-type bytes = { mutable priv_text : string } [@@skolem.incomparable]
 type ('a, 'b, 'c, 'd) format4 = ('a, 'b, 'c, 'c, 'c, 'd) format6
 type ('a, 'b, 'c) format = ('a, 'b, 'c, 'c) format4
 type in_channel
@@ -55,13 +57,14 @@ external ( || ) : bool -> bool -> bool = "%sequor"
 external ( or ) : bool -> bool -> bool = "%sequor"
 external ( |> ) : 'a -> ('a -> 'b) -> 'b = "%revapply"
 external ( @@ ) : ('a -> 'b) -> 'a -> 'b = "%apply"
-
-let ignore _ = ()
-let fst (first, _) = first
-let snd (_, second) = second
-let ref contents = { contents }
-let ( ! ) cell = cell.contents
-let ( := ) cell x = cell.contents <- x
+external ignore : 'a -> unit = "%ignore"
+external fst : 'a * 'b -> 'a = "%field0"
+external snd : 'a * 'b -> 'b = "%field1"
+external ref : 'a -> 'a ref = "%makemutable"
+external ( ! ) : 'a ref -> 'a = "%field0"
+external ( := ) : 'a ref -> 'a -> unit = "%setfield0"
+external incr : int ref -> unit = "%incr"
+external decr : int ref -> unit = "%decr"
 
 (* Integers. *)
 
@@ -78,21 +81,20 @@ external ( lxor ) : int -> int -> int = "%xorint"
 external ( lsl ) : int -> int -> int = "%lslint"
 external ( lsr ) : int -> int -> int = "%lsrint"
 external ( asr ) : int -> int -> int = "%asrint"
+external succ : int -> int = "%succint"
+external pred : int -> int = "%predint"
 
-let succ n = n + 1
-let pred n = n - 1
 let abs n = if n < 0 then -n else n
 let lnot n = -1 - n
 let max_int = 4611686018427387903
 let min_int = -4611686018427387904
-let incr cell = cell.contents <- cell.contents + 1
-let decr cell = cell.contents <- cell.contents - 1
 
 (* Lists, characters and strings. *)
 
 let rec ( @ ) front back = match front with [] -> back | x :: rest -> x :: (rest @ back)
 let rec priv_copies n x = if n <= 0 then [] else x :: priv_copies (n - 1) x
 let ( ^ ) front back = priv_string (priv_chars front @ priv_chars back)
+let priv_text bytes = priv_string (priv_bytes_chars bytes)
 
 external int_of_char : char -> int = "%identity"
 
@@ -139,41 +141,24 @@ let int_of_string_opt s =
 let int_of_string s =
   match int_of_string_opt s with Some n -> n | None -> raise (Failure "int_of_string")
 
-(* Output. All text goes through one unknown function for each channel, so that it matters what is
-   printed, and not which function prints it. *)
+(* Output. It matters what is printed, and not which function prints it or when it is flushed. *)
 
-val print_string : string -> unit
-val prerr_string : string -> unit
-val priv_flush_stdout : unit -> unit
-val priv_flush_stderr : unit -> unit
-
+external print_string : string -> unit = "%skolem.output"
+external prerr_string : string -> unit = "%skolem.error_output"
 external string_of_float : float -> string = "%skolem.pure"
 
 let print_char c = print_string (priv_string [ c ])
-let print_bytes bytes = print_string bytes.priv_text
+let print_bytes bytes = print_string (priv_text bytes)
 let print_int n = print_string (string_of_int n)
 let print_float x = print_string (string_of_float x)
-
-let print_newline () =
-  print_string "\n";
-  priv_flush_stdout ()
-
-let print_endline s =
-  print_string s;
-  print_newline ()
-
+let print_newline () = print_string "\n"
+let print_endline s = print_string (s ^ "\n")
 let prerr_char c = prerr_string (priv_string [ c ])
-let prerr_bytes bytes = prerr_string bytes.priv_text
+let prerr_bytes bytes = prerr_string (priv_text bytes)
 let prerr_int n = prerr_string (string_of_int n)
 let prerr_float x = prerr_string (string_of_float x)
-
-let prerr_newline () =
-  prerr_string "\n";
-  priv_flush_stderr ()
-
-let prerr_endline s =
-  prerr_string s;
-  prerr_newline ()
+let prerr_newline () = prerr_string "\n"
+let prerr_endline s = prerr_string (s ^ "\n")
 
 (* Unknown functions that have no effect and always return. *)
 

@@ -1,15 +1,10 @@
 type t = string
 
+external length : string -> int = "%string_length"
+external get : string -> int -> char = "%string_safe_get"
+external unsafe_get : string -> int -> char = "%string_unsafe_get"
+
 let empty = ""
-let length s = List.length (priv_chars s)
-
-let get s index =
-  match List.priv_at (priv_chars s) index with
-  | Some c -> c
-  | None -> raise (Invalid_argument "index out of bounds")
-
-let unsafe_get s index =
-  match List.priv_at (priv_chars s) index with Some c -> c | None -> priv_unmodelled ()
 
 let init n f =
   if n < 0 then raise (Invalid_argument "Bytes.create") else priv_string (List.priv_tabulate f 0 n)
@@ -125,14 +120,14 @@ let rcontains_from s start c =
 let to_seq s = List.to_seq (priv_chars s)
 let to_seqi s = List.to_seq (List.mapi (fun index c -> (index, c)) (priv_chars s))
 let of_seq seq = priv_string (List.of_seq seq)
-let of_bytes bytes = bytes.priv_text
-let to_bytes s = { priv_text = s }
+let of_bytes bytes = priv_text bytes
+let to_bytes s = priv_bytes (priv_chars s)
 
 let priv_overwrite name s start bytes at count =
   let part = priv_part name s start count in
-  let old = priv_chars bytes.priv_text in
+  let old = priv_bytes_chars bytes in
   if at < 0 || at > List.length old - count then raise (Invalid_argument name)
-  else bytes.priv_text <- priv_string (List.take at old @ priv_chars part @ List.drop (at + count) old)
+  else priv_bytes_store bytes (List.take at old @ priv_chars part @ List.drop (at + count) old)
 
 let blit s start bytes at count = priv_overwrite "String.blit / Bytes.blit_string" s start bytes at count
 
