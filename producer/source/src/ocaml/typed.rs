@@ -59,7 +59,7 @@ pub struct Comparison {
     pub variables: Vec<Variable>,
     pub types: Vec<TypeDeclaration>,
     pub exceptions: Vec<Exception>,
-    /// The definitions of the prelude that were needed, each after all that it mentions.
+    /// The definitions of the prelude's modules that were named, each after all that it mentions.
     pub library: Vec<Item>,
     /// Before, then after.
     pub sides: [Side; 2],
@@ -101,7 +101,8 @@ pub enum Type {
     Arrow(Label, Arc<Type>, Arc<Type>),
     Tuple(Arc<[Type]>),
     Named(TypeId, Arc<[Type]>),
-    /// An arrow type with an attribute. It occurs only in the interface's own types.
+    /// An arrow type with an attribute. It occurs only in what the interface declares: the schemes
+    /// of exports and of functors' parameters, its types and its exceptions.
     Promised(Arc<Promise>, Arc<Type>),
 }
 
@@ -473,6 +474,9 @@ pub struct Export {
     pub sides: [VarId; 2],
     /// `Err` if the declaration, or the definition on a side, is not modelled.
     pub typing: Result<ExportType, Unsupported>,
+    /// If `typing` is `Err`: the interface's types that it may take or give. It could make values of
+    /// them that no other export can, so it belongs to the unit of each abstract type they reach.
+    pub touches: Vec<TypeId>,
 }
 
 #[derive(Clone, Debug)]
