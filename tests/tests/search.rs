@@ -79,7 +79,35 @@ fn an_open_goal_is_reported_with_its_place_and_advice() {
     assert_eq!(outcome.verdict, Verdict::Unknown);
     let reason = outcome.reason.as_ref().expect("a reason").brief(&source);
     assert!(reason.starts_with("open.sk:3:"), "{reason}");
-    assert!(reason.contains("could not show that the results are related"), "{reason}");
+    assert!(reason.contains("the two sides may return different results"), "{reason}");
     assert!(outcome.advice.as_ref().is_some_and(|advice| advice.contains("invariant")));
     assert!(report.certificate.is_none());
+}
+
+/// The reason why the one claim of a source is unknown.
+fn reason(text: &str) -> String {
+    let report = prove(text);
+    let reason = report.outcomes[0].reason.as_ref().expect("a reason");
+    reason.brief(&Source::new("test.sk", text))
+}
+
+#[test]
+fn a_surplus_call_is_blamed_on_the_side_that_makes_it() {
+    let calls = "let a = new () in let b = new () in fun f -> f a = f b";
+    for (sides, blamed) in [([calls, "fun f -> true"], "left"), (["fun f -> true", calls], "right")]
+    {
+        let [left, right] = sides;
+        let reason = reason(&format!(
+            "claim c : (name -{{total}}-> bool) -{{}}-> bool = {left} === {right}"
+        ));
+        assert!(reason.contains(&format!("the {blamed} side calls an unknown")), "{reason}");
+    }
+}
+
+#[test]
+fn a_misspelt_name_in_a_hint_is_reported_before_any_search() {
+    let text = "claim c : unit -> int =
+        let count = ref 0 in fun () -> !count === fun () -> 0
+        with invariant exists n -> !cuont = n end";
+    assert_eq!(reason(text), "test.sk:3:37: no variable is named `cuont`");
 }

@@ -74,6 +74,9 @@ fn settle(
     deadline: &Deadline,
 ) -> Result<(Claim, Option<Counterexample>), Unknown> {
     let goal = task.goal;
+    if let Some(error) = task.advice.misspelling(goal) {
+        return Err(error.into());
+    }
     let (left, right) = sides::type_sides(types, task, deadline)?;
     let claim = |left: TypedTerm, judgement| Claim {
         name: goal.name.clone(),

@@ -1,19 +1,18 @@
 //! Semantic proofs between rewritten programs, with the work shared fairly among them.
 //!
 //! The search goes through its ideas in rounds, each with more work than the one before, so that
-//! no attempt starves the others. What has been settled in one round is remembered in the next.
+//! no attempt starves the others. Each attempt goes on from where the round before stopped it.
 
 use super::Context;
 use super::chain::{Chain, derivation};
 use super::fingerprint::{hash, layout};
 use crate::hints::Advice;
-use crate::simulation::{self, Stuck, simulate};
+use crate::simulation::{self, Agenda, Stuck};
 use foldhash::HashMap;
 use skolem_source::elaborate::Hint;
 use skolem_source::source::Span;
 use skolem_spec::{Equation, Program, Side, Simulation};
 use skolem_verify::kernel::copy::{Shape, copy};
-use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::simulation::Purpose;
 
 /// The least work that an attempt gets, and how much more for each variable.
@@ -22,10 +21,8 @@ const LEAST_WORK: (u64, u64) = (60_000, 100);
 const FIRST_SCALE: u64 = 12;
 /// By how much the work grows from one round to the next.
 const GROWTH: u64 = 6;
-/// An attempt is made again only with at least so many times the work.
+/// An attempt goes on only with at least so many times the work.
 const RETRY: u64 = 3;
-/// A search that fails with less than one part in so many of its work spent has run out of ideas.
-const IDLE: u64 = 2;
 
 /// A semantic proof to be sought.
 #[derive(Clone, Copy)]
@@ -45,8 +42,8 @@ pub(super) struct Failure {
 
 enum Outcome {
     Proved(Box<Simulation>),
-    /// It used up this much work.
-    CutShort(u64),
+    /// It used up this much work, and has this left to try.
+    CutShort(u64, Box<Agenda>),
     Hopeless,
 }
 
@@ -78,7 +75,7 @@ impl Attempts {
 
     /// Starts another round, unless that could change nothing.
     pub fn next_round(&mut self) -> bool {
-        let waiting = self.made.values().any(|(_, it)| matches!(it, Outcome::CutShort(_)));
+        let waiting = self.made.values().any(|(_, it)| matches!(it, Outcome::CutShort(..)));
         let useful = (waiting || self.is_first_round()) && self.scale < u64::MAX;
         self.scale = self.scale.saturating_mul(GROWTH);
         useful
@@ -100,23 +97,31 @@ impl Attempts {
         keys.rotate_left(first as usize);
         let (key, next) = (hash(keys), self.made.len() + 1);
         let number = self.made.get(&key).map_or(next, |(number, _)| *number);
-        let waiting = self.made.values().filter(|(_, it)| matches!(it, Outcome::CutShort(_)));
+        let waiting = self.made.values().filter(|(_, it)| matches!(it, Outcome::CutShort(..)));
         let share = match waiting.filter(|(other, _)| *other < number).count() as u64 {
             0 => self.scale,
             ahead => self.scale / (ahead + 1) / self.handicap,
         };
-        let (_, outcome) = self.made.entry(key).or_insert((number, Outcome::CutShort(0)));
+        let (_, outcome) = self
+            .made
+            .entry(key)
+            .or_insert_with(|| (number, Outcome::CutShort(0, Box::new(Agenda::new(first)))));
         let work = (LEAST_WORK.0 + LEAST_WORK.1 * size).saturating_mul(share.max(1));
-        if matches!(outcome, Outcome::CutShort(had) if work / RETRY >= *had) {
-            *outcome = match metered(u64::MAX, || attempt.run(context, work)) {
-                (Ok(proof), _) => Outcome::Proved(Box::new(proof)),
-                (Err(failure), spent) => {
+        if let Outcome::CutShort(had, agenda) = outcome
+            && work / RETRY >= *had
+        {
+            *had = work;
+            match attempt.run(context, agenda, work) {
+                Ok(proof) => *outcome = Outcome::Proved(Box::new(proof)),
+                Err(failure) => {
                     if number == 1 {
                         self.failure = Some(failure);
                     }
-                    if spent < work / IDLE { Outcome::Hopeless } else { Outcome::CutShort(work) }
+                    if agenda.is_out_of_ideas() {
+                        *outcome = Outcome::Hopeless;
+                    }
                 }
-            };
+            }
         }
         let Outcome::Proved(proof) = outcome else { return None };
         Some(derivation(sides, first, Equation::Semantic(proof.clone())))
@@ -124,7 +129,12 @@ impl Attempts {
 }
 
 impl Attempt<'_> {
-    fn run(self, context: &mut Context, work: u64) -> Result<Simulation, Failure> {
+    fn run(
+        self,
+        context: &mut Context,
+        agenda: &mut Agenda,
+        work: u64,
+    ) -> Result<Simulation, Failure> {
         let traced = [self.first, self.first.other()].map(|it| &self.sides[it as usize].program);
         let programs = traced.map(|program| context.origins.restored(program));
         let problem = simulation::Problem {
@@ -134,7 +144,7 @@ impl Attempt<'_> {
             hints: self.hints,
             advice: self.advice,
         };
-        simulate(context.types, problem, work, context.deadline).map_err(|stuck| {
+        agenda.pursue(context.types, problem, work, context.deadline).map_err(|stuck| {
             let place = stuck.place;
             let span = place.and_then(|(at, var)| context.origins.span(traced[at as usize], var));
             Failure { span: stuck.hint.or(span), stuck }

@@ -2,7 +2,9 @@
 
 use super::primitives::{self, arity};
 use super::{Datum, Flaw, Kind, Past, Read, Reader, flaw, substitute};
-use skolem_source::syntax::ast::{Binary, Expr, ExprKind, Ghost, Name, Statement, Unary};
+use skolem_source::syntax::ast::{
+    Binary, Expr, ExprKind, Ghost, Name, Pattern, PatternKind, Statement, Unary,
+};
 use skolem_spec::{Action, Side, Symbol, Type, limits};
 use skolem_verify::kernel::facts::remainder;
 use skolem_verify::kernel::meter::spend;
@@ -99,6 +101,10 @@ impl Reader<'_> {
                 }
                 return Ok(content);
             }
+            ExprKind::Unary(Unary::Not, inner) => {
+                let inner = self.expr(inner)?.value;
+                self.setting.values.not(inner)?
+            }
             ExprKind::Unary(Unary::Negate, inner) => {
                 let inner = self.expr(inner)?.value;
                 self.setting.values.linear(0, &[(-1, inner)])?
@@ -174,6 +180,25 @@ impl Reader<'_> {
 
     fn introduce(&mut self, names: &[Name]) -> Read<()> {
         names.iter().try_for_each(|name| self.fresh().map(|it| self.define(&name.text, it.into())))
+    }
+
+    /// Binds the names of a pattern to the parts of a value. Gives the formula that the names
+    /// which were bound already stand for the same as before.
+    pub(crate) fn identify(&mut self, pattern: &Pattern, value: Value) -> Read<Value> {
+        match (&pattern.kind, self.setting.values.as_constructor(value)) {
+            (PatternKind::Variable(name), _) => {
+                let earlier = self.local(&name.text).unwrap_or(value.into());
+                self.define(&name.text, earlier);
+                Ok(self.setting.values.equal(earlier.value, value)?)
+            }
+            (PatternKind::Tuple(parts), Some((Symbol::Data(0), fields))) => {
+                let parts = parts.iter().zip(fields.to_vec());
+                let all = parts.map(|(part, field)| self.identify(part, field));
+                let all = all.collect::<Read<_>>()?;
+                Ok(self.setting.values.and(all)?)
+            }
+            _ => Ok(Value::TRUE),
+        }
     }
 
     fn local(&self, name: &str) -> Option<Datum> {
@@ -305,7 +330,8 @@ impl Reader<'_> {
         size.map_or_else(|| flaw("`size` takes a use of a recursive view"), |&size| Ok(size.into()))
     }
 
-    fn on(&mut self, side: Side, expr: &Expr) -> Read<Datum> {
+    /// An expression with the names of one side.
+    pub(crate) fn on(&mut self, side: Side, expr: &Expr) -> Read<Datum> {
         let outer = self.context.side.replace(side);
         let datum = self.expr(expr);
         self.context.side = outer;

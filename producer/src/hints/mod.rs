@@ -8,6 +8,7 @@ mod expressions;
 mod ghosts;
 mod patterns;
 mod primitives;
+mod scope;
 mod views;
 
 pub(crate) use advice::Advice;

@@ -1,14 +1,15 @@
 //! Runs the two sides in step, and decides what to do where they stop.
 
-use super::Problem;
 use super::lemmas::{Inference, Point};
 use super::locations::Site;
 use super::plan::{Alignment, Findings, Plan};
-use super::script::{Fail, Script, Search};
+use super::problem::Problem;
+use super::script::{Fail, Script, Search, only};
+use super::shape::Typed;
+use super::source::Source;
 use super::subject::Subject;
 use super::watch::Watch;
 use crate::facts::Model;
-use crate::simulation::guided::Guide;
 use skolem_spec::{BlockId, Expr, Side, Step, Symbol, VarId};
 use skolem_verify::kernel::simulation::goal::{Control, Goal};
 use skolem_verify::kernel::simulation::machine::Stop;
@@ -24,13 +25,13 @@ pub(crate) struct Engine<'a, 'b> {
     pub script: Script<'a>,
     pub problem: Problem<'b>,
     pub subject: &'b Subject,
+    pub sources: &'b [&'b dyn Source],
     pub(super) plan: Plan,
     pub(super) findings: &'b mut Findings,
     /// The locations in scope, by their ids.
     pub sites: Vec<Site>,
     /// The lemmas whose proofs enclose the goal, the outermost first.
     pub inferences: Vec<Inference>,
-    pub guide: Guide,
     nesting: u32,
 }
 
@@ -66,13 +67,13 @@ pub(crate) struct Path {
 
 /// Where a side waits for the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Halt {
+pub(crate) enum Halt {
     /// At a call of an unknown function.
     Unknown,
-    /// At a call of a function that needs a lemma.
-    Recursive(BlockId),
-    /// At a call of a function that a hint summarises.
-    Summarised,
+    /// At a call of this body, for which a source has a lemma.
+    Lemma(BlockId),
+    /// At a call for which a later source has one.
+    Elsewhere,
     Returned(Value),
     Diverged,
 }
@@ -85,6 +86,7 @@ impl<'a, 'b> Engine<'a, 'b> {
         script: Script<'a>,
         problem: Problem<'b>,
         subject: &'b Subject,
+        sources: &'b [&'b dyn Source],
         plan: Plan,
         findings: &'b mut Findings,
     ) -> Self {
@@ -92,11 +94,11 @@ impl<'a, 'b> Engine<'a, 'b> {
             script,
             problem,
             subject,
+            sources,
             plan,
             findings,
             sites: Vec::new(),
             inferences: Vec::new(),
-            guide: Guide::new(problem.advice, subject),
             nesting: 0,
         }
     }
@@ -106,7 +108,7 @@ impl<'a, 'b> Engine<'a, 'b> {
     }
 
     pub(super) fn start(&mut self, goal: Goal) -> Search {
-        self.note_start(&goal);
+        self.sources.iter().for_each(|source| source.start(self, &goal));
         let mut path = Path::default();
         self.resume(&mut path);
         self.prove(goal, path)
@@ -145,37 +147,35 @@ impl<'a, 'b> Engine<'a, 'b> {
                 None => path.choices = false,
             }
         }
-        let mut halts = [Halt::Diverged; 2];
+        let (mut halts, mut waiting) = ([Halt::Diverged; 2], [None; 2]);
         for side in Side::BOTH {
-            halts[side as usize] = match self.advance(&mut goal, path, side)? {
-                Ok(halt) => halt,
-                Err(stop) => return self.unblock(goal, path, side, stop),
-            };
+            (halts[side as usize], waiting[side as usize]) =
+                match self.advance(&mut goal, path, side)? {
+                    Ok(halt) => halt,
+                    Err(stop) => return self.unblock(goal, path, side, stop),
+                };
         }
         let places = Side::BOTH.map(|side| self.place(&goal, path, side));
         let next = match halts {
             [Halt::Diverged, Halt::Diverged] => {
                 self.script.apply(goal, Step::Diverge).map(|_| None)
             }
-            [Halt::Summarised, _] => self.use_summary(goal, path, Side::Left),
-            [_, Halt::Summarised] => self.use_summary(goal, path, Side::Right),
-            [Halt::Recursive(_), _] => self.recurse(goal, path, halts),
+            _ if let Some(&source) = waiting.iter().flatten().min() => {
+                let own = [0, 1].map(|side| match waiting[side] {
+                    Some(other) if other != source => Halt::Elsewhere,
+                    _ => halts[side],
+                });
+                self.sources[source].use_lemma(self, goal, path, own)
+            }
             [_, Halt::Unknown] if self.should_skip(&goal, halts[0])? => {
                 path.model = None;
                 self.script.then(goal, Step::Skip).map(Some)
             }
-            [_, Halt::Recursive(_)] => self.recurse(goal, path, halts),
             [Halt::Unknown | Halt::Diverged, Halt::Unknown | Halt::Diverged] => {
                 self.call(goal, path)
             }
-            [Halt::Unknown, _] => self.give_up(
-                goal,
-                "the left side calls an unknown function where the right side returns",
-            ),
-            [_, Halt::Unknown] => self.give_up(
-                goal,
-                "the right side calls an unknown function where the left side returns",
-            ),
+            [Halt::Unknown, _] => self.give_up(goal, &self.lone_call(Side::Left)),
+            [_, Halt::Unknown] => self.give_up(goal, &self.lone_call(Side::Right)),
             _ => self.finish(goal, path),
         };
         let first = usize::from(
@@ -185,35 +185,53 @@ impl<'a, 'b> Engine<'a, 'b> {
         next.map_err(|fail| self.locate(fail, places[first].or(places[1 - first])))
     }
 
-    /// Runs a side until it waits for the other, or is blocked.
+    fn lone_call(&self, side: Side) -> String {
+        let [caller, other] = [side, side.other()].map(|side| self.subject.side_name(side));
+        format!("the {caller} side calls an unknown function where the {other} side returns")
+    }
+
+    /// Gets ready to pass control. If that makes a location, it also proves the rest of the goal.
+    pub(crate) fn settle(&mut self, mut goal: Goal, path: &mut Path, sheltered: &[Typed]) -> Next {
+        for source in self.sources {
+            match source.settle(self, goal, path, sheltered)? {
+                Some(settled) => goal = settled,
+                None => return Ok(None),
+            }
+        }
+        Ok(Some(goal))
+    }
+
+    /// At a return, with every location closed.
+    pub(crate) fn check_guarantees(&mut self, goal: &Goal) -> Search {
+        self.sources.iter().try_for_each(|source| source.check_guarantees(self, goal))
+    }
+
+    /// Runs a side until it is blocked, or waits for the other and perhaps for a source.
     fn advance(
         &mut self,
         goal: &mut Goal,
         path: &mut Path,
         side: Side,
-    ) -> Search<Result<Halt, Stop>> {
+    ) -> Search<Result<(Halt, Option<usize>), Stop>> {
         let mut stop = self.script.run(goal, side, 0)?;
         loop {
             let body = match stop {
-                Stop::Returned(value) => return Ok(Ok(Halt::Returned(value))),
-                Stop::Diverged => return Ok(Ok(Halt::Diverged)),
+                Stop::Returned(value) => return Ok(Ok((Halt::Returned(value), None))),
+                Stop::Diverged => return Ok(Ok((Halt::Diverged, None))),
                 Stop::Call => match self.callee(goal, side) {
                     Some(body) => body,
-                    None => return Ok(Ok(Halt::Unknown)),
+                    None => return Ok(Ok((Halt::Unknown, None))),
                 },
                 blocked => return Ok(Err(blocked)),
             };
-            if self.has_summary(goal, side) {
-                return Ok(Ok(Halt::Summarised));
+            for (number, source) in self.sources.iter().enumerate() {
+                if source.waits(self, goal, path, side, body)? {
+                    return Ok(Ok((Halt::Lemma(body), Some(number))));
+                }
+                source.note_call(self, goal, path, side, body);
             }
-            self.note_call(goal, path, side, body);
             let recursive = self.is_recursive(side, body);
-            if recursive {
-                let Some(through) = path.through[side as usize].checked_sub(1) else {
-                    return Ok(Ok(Halt::Recursive(body)));
-                };
-                path.through[side as usize] = through;
-            }
+            path.through[side as usize] -= u32::from(recursive);
             let depth = path.watches[side as usize].enter(&goal.threads[side as usize], body);
             let too_deep = if recursive {
                 depth.total > STRAYING
@@ -245,15 +263,16 @@ impl<'a, 'b> Engine<'a, 'b> {
 
     fn unblock(&mut self, goal: Goal, path: &mut Path, side: Side, stop: Stop) -> Next {
         let place = self.place(&goal, path, side);
-        if let Some(step) =
-            self.hinted_step(&goal, side, stop).map_err(|fail| self.locate(fail, place))?
-        {
-            return self.take(goal, path, step);
+        for source in self.sources {
+            let step = source.unblock(self, &goal, side, stop);
+            if let Some(step) = step.map_err(|fail| self.locate(fail, place))? {
+                return self.take(goal, path, step);
+            }
         }
         let next = match stop {
             Stop::Cell(address) => self.find_cell(goal, path, side, address),
             Stop::Condition(condition) => {
-                self.note_condition(&goal, condition)?;
+                self.sources.iter().try_for_each(|it| it.note_condition(self, &goal, condition))?;
                 path.watches[side as usize].branches += 1;
                 let goal = self.tell_apart(goal, path)?;
                 if goal.facts.holds(self.values(), condition)?
@@ -279,6 +298,16 @@ impl<'a, 'b> Engine<'a, 'b> {
             Stop::Call | Stop::Returned(_) | Stop::Diverged => Ok(Some(goal)),
         };
         next.map_err(|fail| self.locate(fail, place))
+    }
+
+    /// Takes a step that may split the goal.
+    pub(crate) fn take(&mut self, goal: Goal, path: &mut Path, step: Step) -> Search<Option<Goal>> {
+        (path.model, path.told_apart) = (None, 0);
+        path.choices |= matches!(step, Step::Open(_));
+        match self.script.apply(goal, step)? {
+            cases if cases.len() == 1 => only(cases).map(Some),
+            cases => self.cases(cases, path, None),
+        }
     }
 
     /// Proves all cases of a split but the last, which it gives back. If there is a condition, the
@@ -372,10 +401,7 @@ impl<'a, 'b> Engine<'a, 'b> {
                     .or(path.watches[side as usize].active.first().map(|call| call.body))?,
             )
         };
-        Some((
-            side,
-            self.subject.origin(side, waiting.map(|binding| binding.var).or_else(function)?)?,
-        ))
+        Some((side, waiting.map(|binding| binding.var).or_else(function)?))
     }
 
     fn locate(&self, mut fail: Fail, place: Option<(Side, VarId)>) -> Fail {

@@ -7,14 +7,12 @@ use super::script::{Fail, Guess, Search, follows, only};
 use super::shape::{Kind, Typed, field_vars, fields};
 use super::template::{Packing, tidy};
 use crate::facts::param;
-use crate::simulation::guided::Invariant;
 use foldhash::{HashMap, HashSet};
 use skolem_spec::{Expr, Location, LocationId, Side, Step, Type, TypeId, VarId};
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::locations::Entry;
 use skolem_verify::kernel::values::{Value, Values};
-use std::rc::Rc;
 
 /// The most outside numbers that a guess may mention.
 const NUMBERS: usize = 8;
@@ -50,8 +48,8 @@ pub(crate) struct Site {
     initial: Vec<Value>,
     /// Two of its names or cells that turned out to be handed to the context.
     pub leak: Option<[Value; 2]>,
-    /// The invariant that a hint gives, in which case nothing is inferred.
-    pub hinted: Option<Rc<Invariant>>,
+    /// Whether another source has made it, in which case nothing is inferred.
+    pub given: bool,
 }
 
 /// Once a guess has led to a proof, it is tried again without its redundant conjuncts.
@@ -154,10 +152,14 @@ impl Engine<'_, '_> {
         }
     }
 
-    /// Gets ready to pass control: closes every location, and makes one for the cells that the new
-    /// functions, or these values, can reach. In that case it also proves the rest of the goal.
-    pub(crate) fn settle(&mut self, goal: Goal, path: &mut Path, sheltered: &[Typed]) -> Next {
-        let Some(mut goal) = self.follow_invariants(goal, path)? else { return Ok(None) };
+    /// Closes every location, and makes one for the cells that the new functions, or these values,
+    /// can reach. In that case it also proves the rest of the goal.
+    pub(super) fn infer_locations(
+        &mut self,
+        mut goal: Goal,
+        path: &mut Path,
+        sheltered: &[Typed],
+    ) -> Next {
         for site in 0..self.sites.len() {
             if goal.locations[site].open {
                 goal = self.close(goal, path, site)?;
@@ -194,7 +196,33 @@ impl Engine<'_, '_> {
         }
     }
 
-    pub(crate) fn site(&mut self, goal: &Goal, reach: &Reach) -> Search<Site> {
+    /// Proves a goal that has just created another source's location, which holds these cells.
+    pub(crate) fn within(&mut self, cells: Vec<Address>, goal: Goal, path: Path) -> Search {
+        let site = self.site(&goal, &Reach::default())?;
+        self.sites.push(Site { cells, given: true, ..site });
+        let outcome = self.prove(goal, path);
+        self.sites.pop();
+        outcome
+    }
+
+    /// Adds the sources' suggestions to a guess whose values from `first` on are the contents of
+    /// the reached cells.
+    pub(super) fn suggest(
+        &mut self,
+        guess: &mut Abstraction,
+        reach: &Reach,
+        first: usize,
+    ) -> Search {
+        let contents = guess.unsolved(&mut self.script.session)?;
+        for source in self.sources {
+            for fact in source.suggest(self, reach, &contents[first..])? {
+                guess.extras.extend((!guess.extras.contains(&fact)).then_some(fact));
+            }
+        }
+        Ok(())
+    }
+
+    fn site(&mut self, goal: &Goal, reach: &Reach) -> Search<Site> {
         let cells = reach.owned.clone();
         let roots = cells
             .iter()
@@ -210,7 +238,7 @@ impl Engine<'_, '_> {
             packing: Packing::default(),
             initial: Vec::new(),
             leak: None,
-            hinted: None,
+            given: false,
         })
     }
 
@@ -357,8 +385,8 @@ impl Engine<'_, '_> {
         Ok(new)
     }
 
-    /// At a return, with every location closed.
-    pub(super) fn check_guarantees(&mut self, goal: &Goal) -> Search {
+    /// Weakens each guarantee until the call that now returns has kept it.
+    pub(super) fn absorb_guarantees(&mut self, goal: &Goal) -> Search {
         for (site, instance) in goal.locations.iter().enumerate() {
             let Entry::Opened(entry) = &instance.entry else { continue };
             let Site { motion, packing, .. } = &mut self.sites[site];
@@ -433,7 +461,7 @@ impl Engine<'_, '_> {
     }
 
     /// A branch on a location's state, or on a lemma's arguments, is a case worth distinguishing.
-    pub(super) fn note_condition(&mut self, goal: &Goal, condition: Value) -> Search {
+    pub(super) fn note_guards(&mut self, goal: &Goal, condition: Value) -> Search {
         if self.inferences.is_empty()
             && (self.sites.is_empty() || !self.plan.precision.is_bounded())
         {
@@ -449,7 +477,7 @@ impl Engine<'_, '_> {
                 .enumerate()
                 .filter(|(_, instance)| instance.entry != Entry::Untouched)
             {
-                if self.sites[site].hinted.is_none()
+                if !self.sites[site].given
                     && let Some(guard) = self.generalise(
                         atom,
                         &self.sites[site].packing.scatter(&instance.state),

@@ -119,8 +119,12 @@ impl Engine<'_, '_> {
     pub(super) fn finish(&mut self, goal: Goal, path: &mut Path) -> Next {
         let ty = match goal.exit {
             Exit::Related(ty) => ty,
-            Exit::Lemma(..) if self.is_summary(&goal) => return self.finish_summary(goal, path),
-            Exit::Lemma(..) => return self.finish_lemma(goal, path),
+            Exit::Lemma(..) => {
+                return match self.sources.iter().find(|source| source.proves(self, &goal)) {
+                    Some(source) => source.finish_lemma(self, goal, path),
+                    None => Err(Fail::stuck("a lemma has no source")),
+                };
+            }
             Exit::Never => return self.give_up(goal, "the program may return"),
         };
         let absent = diverged(&goal);

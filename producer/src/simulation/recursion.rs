@@ -40,9 +40,8 @@ impl Engine<'_, '_> {
 
     /// At least one side stands at a recursive call.
     pub(super) fn recurse(&mut self, mut goal: Goal, path: &mut Path, halts: [Halt; 2]) -> Next {
-        let points = halts.map(|halt| {
-            if let Halt::Recursive(body) = halt { Some(Point::entry(body)) } else { None }
-        });
+        let points = halts
+            .map(|halt| if let Halt::Lemma(body) = halt { Some(Point::entry(body)) } else { None });
         let alone = |side: Side| {
             let mut alone = [None, None];
             alone[side as usize].clone_from(&points[side as usize]);

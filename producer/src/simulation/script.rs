@@ -1,6 +1,7 @@
 //! A proof being written: each step is applied by the kernel, and its duties go to the solver.
 
-use super::{Stuck, export};
+use super::problem::Stuck;
+use super::{export, reasons};
 use crate::deadline::Deadline;
 use crate::facts::{self, Answer, Declarations, Model, Verdict};
 use skolem_spec::{Side, Simulation, Square, SquareId, Step};
@@ -37,12 +38,7 @@ pub(crate) type Search<T = ()> = Result<T, Fail>;
 
 impl Fail {
     pub(crate) fn stuck(reason: impl Into<String>) -> Self {
-        Self::Stuck(Box::new(Stuck {
-            reason: reason.into(),
-            place: None,
-            hint: None,
-            advice: None,
-        }))
+        Self::Stuck(Box::new(Stuck::new(reason)))
     }
 }
 
@@ -50,7 +46,7 @@ impl From<Rejection> for Fail {
     fn from(rejection: Rejection) -> Self {
         match rejection.fault() {
             Fault::Limit("WORK") => Self::Exhausted,
-            _ => Self::stuck(rejection.to_string()),
+            _ => Self::stuck(reasons::of_rejection(&rejection)),
         }
     }
 }
@@ -153,7 +149,7 @@ impl<'a> Script<'a> {
         let denial = self.session.values.not(duty.formula)?;
         match facts::solve(&mut self.session.values, &duty.facts, &[denial]) {
             Answer::Contradiction(proof) => Ok(Step::Prove(proof)),
-            _ => self.poll().and(Err(Fail::stuck(format!("could not show that {}", duty.what)))),
+            _ => self.poll().and(Err(Fail::stuck(reasons::of_duty(duty.what)))),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The two programs in canonical form, and what the search needs to know of their text.
 
-use super::Problem;
+use super::problem::Problem;
 use dashu_int::IBig;
 use foldhash::HashMap;
 use skolem_spec::{Atom, Block, BlockId, Op, Prim, Program, Side, Type, TypeId, VarId};
@@ -17,6 +17,8 @@ const DIVISORS: usize = 2;
 
 pub(crate) struct Subject {
     pub programs: [Program; 2],
+    /// The side of the claim that is on the left here.
+    first: Side,
     /// For each variable, the one of the problem's program that it is a copy of.
     origins: [Vec<Option<VarId>>; 2],
     /// For the body of each function, the variable that the function is bound to.
@@ -34,7 +36,7 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
-    pub(crate) fn new(types: &mut Types, problem: Problem) -> Result<Self> {
+    pub(crate) fn new(types: &mut Types, problem: Problem, first: Side) -> Result<Self> {
         let shapes = match problem.purpose {
             Purpose::Equivalence(_) => [Shape::Witness; 2],
             Purpose::Model(_) => [Shape::Source, Shape::Witness],
@@ -87,6 +89,7 @@ impl Subject {
         let thresholds = near.collect::<BTreeSet<_>>().into_iter().collect();
         Ok(Self {
             programs: [left, right],
+            first,
             origins: [left_origins, right_origins],
             binders,
             thresholds,
@@ -95,6 +98,11 @@ impl Subject {
             may_diverge,
             compared,
         })
+    }
+
+    /// What the claim calls this side.
+    pub(crate) fn side_name(&self, side: Side) -> &'static str {
+        if side == self.first { "left" } else { "right" }
     }
 
     pub(crate) fn origin(&self, side: Side, var: VarId) -> Option<VarId> {

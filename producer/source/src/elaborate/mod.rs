@@ -18,7 +18,7 @@ mod unify;
 
 pub use crate::syntax::ast::Relation;
 pub use advice::{Vocabulary, WrittenAdvice};
-pub use annotations::{Formula, GhostPattern, Hint};
+pub use annotations::Hint;
 pub use declarations::Scope;
 pub use ghosts::{GhostForm, GhostOperation, Ghosts};
 pub use unify::{Tightness, applied, type_variable};

@@ -148,20 +148,12 @@ fn leftover_types_are_int() {
 }
 
 #[test]
-fn annotations_become_hints_or_are_dropped() {
+fn annotations_are_handed_on_unchecked() {
     let text = "ref c = (0, 0) in fun n {a, b | c as (a, b) | a > n} -> _sync_ ()
-                ||| fun n {a | gone as a | true} -> _sync_ {a | | a = unbound} ()";
-    let goal = &goals("a.bils", text)[0];
-    let [entry] = &goal.hints[..] else {
-        panic!("{:?}", goal.hints);
-    };
-    let vars = &goal.left.program.vars;
-    let var = |name| VarId(vars.iter().position(|it| it.name == name).unwrap() as u32);
-    let ghosts = ["a", "b"].map(|name| GhostPattern::Name(name.into()));
-    assert_eq!(entry.cells, [(var("c"), GhostPattern::Tuple(ghosts.into()))]);
-    let (n, a) = (Formula::Atom(Atom::Var(var("n"))), Formula::Ghost("a".into()));
-    assert_eq!(entry.formula, Formula::Prim(Prim::Less, n.into(), a.into()));
-    assert_eq!(entry.side, Side::Left);
+                ||| fun n {a | gone as a | a = unbound} -> _sync_ ()";
+    let hints = &goals("a.bils", text)[0].hints;
+    let cells: Vec<_> = hints.iter().map(|it| (it.side, &*it.annotation.cells[0].0.text)).collect();
+    assert_eq!(cells, [(Side::Left, "c"), (Side::Right, "gone")]);
 }
 
 #[test]

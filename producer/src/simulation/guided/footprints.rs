@@ -1,11 +1,12 @@
 //! Bringing a goal into the form that a hint or the machine needs: by unfolding, by opening a
 //! location, or by renaming a cell.
 
+use super::Guided;
 use super::at_hint;
 use super::matching::{Match, Matcher, Obstacle, Prior, Usage};
 use super::obligations::Occasion;
 use crate::hints::{Description, Kind};
-use crate::simulation::engine::{Engine, Path};
+use crate::simulation::engine::Path;
 use crate::simulation::script::{Fail, Search, follows, only};
 use skolem_source::diagnostic::Diagnostic;
 use skolem_spec::{Expr, LocationId, Side, Step, Symbol};
@@ -23,23 +24,22 @@ pub(super) enum Gathered {
     Prepared(Option<Box<Goal>>),
 }
 
-impl Engine<'_, '_> {
+impl Guided<'_, '_, '_> {
     /// The step that frees a blocked side, if the hints are what hides its cell or value.
-    pub(crate) fn hinted_step(
+    pub(super) fn hinted_step(
         &mut self,
         goal: &Goal,
         side: Side,
         stop: Stop,
     ) -> Search<Option<Step>> {
         match stop {
-            _ if !self.is_guided() => Ok(None),
             Stop::Shape(value, _) => Ok(self.expose(goal, value)),
             Stop::Cell(address)
                 if goal.related.iter().all(|it| it.values[side as usize] != address) =>
             {
                 match self.fetch(goal, address)? {
-                    None if self.is_summary(goal)
-                        && !follows(self.values(), &goal.facts, Value::FALSE)? =>
+                    None if self.guide.summaries.are_proved_by(goal)
+                        && !follows(self.engine.values(), &goal.facts, Value::FALSE)? =>
                     {
                         Err(Fail::stuck(
                             "this uses a cell that the function's summary does not mention",
@@ -52,16 +52,6 @@ impl Engine<'_, '_> {
         }
     }
 
-    /// Takes a step that may split the goal.
-    pub(crate) fn take(&mut self, goal: Goal, path: &mut Path, step: Step) -> Search<Option<Goal>> {
-        (path.model, path.told_apart) = (None, 0);
-        path.choices |= matches!(step, Step::Open(_));
-        match self.script.apply(goal, step)? {
-            cases if cases.len() == 1 => only(cases).map(Some),
-            cases => self.cases(cases, path, None),
-        }
-    }
-
     /// Folds what a description needs, or else takes one step that it needs first.
     pub(super) fn gather(
         &mut self,
@@ -71,10 +61,12 @@ impl Engine<'_, '_> {
         prior: Prior,
         occasion: &Occasion,
     ) -> Search<Gathered> {
-        let (values, views) = (&mut self.script.session.values, &self.guide.views);
-        let mut matcher = Matcher { values, goal: &goal, views, usage: Usage::default(), depth: 0 };
-        let outcome = matcher.description(description, prior);
-        let folds = matcher.usage.folds;
+        let (outcome, folds) = {
+            let (values, views) = (self.engine.values(), &self.guide.views.borrow());
+            let usage = Usage::default();
+            let mut matcher = Matcher { values, goal: &goal, views, usage, depth: 0 };
+            (matcher.description(description, prior), matcher.usage.folds)
+        };
         let step = match outcome {
             Ok(found) => {
                 for (step, obligations) in folds {
@@ -91,19 +83,21 @@ impl Engine<'_, '_> {
             )),
         };
         match step {
-            Ok(step) => Ok(Gathered::Prepared(self.take(goal, path, step)?.map(Box::new))),
-            Err(_) if self.script.close_if_absurd(&goal)?.is_none() => Ok(Gathered::Prepared(None)),
+            Ok(step) => Ok(Gathered::Prepared(self.engine.take(goal, path, step)?.map(Box::new))),
+            Err(_) if self.engine.script.close_if_absurd(&goal)?.is_none() => {
+                Ok(Gathered::Prepared(None))
+            }
             Err((span, why)) => Err(at_hint(Diagnostic::new(span, format!("{occasion}, {why}")))),
         }
     }
 
     /// A step that shows the constructor of a value, or the cell at an address, with no search.
     fn expose(&self, goal: &Goal, value: Value) -> Option<Step> {
-        let values = &self.script.session.values;
+        let values = &self.engine.script.session.values;
         let built = built_as(values, &goal.facts, value);
         let inside = |&&(id, ref args): &&(_, Vec<Value>)| {
             // Another argument of a recursive view may be where it ends, and never comes out.
-            let cases = self.guide.views.cases(id);
+            let cases = self.guide.views.borrow().cases(id);
             let mut parts = cases.iter().flat_map(|case| &case.body.holdings);
             let count = if parts.any(|part| part.kind == Kind::View(id)) { 1 } else { args.len() };
             args[..count].iter().any(|&arg| contains(values, arg, value))
@@ -118,13 +112,14 @@ impl Engine<'_, '_> {
     fn fetch(&mut self, goal: &Goal, value: Value) -> Search<Option<Step>> {
         let closed = |site: &usize| goal.power == Power::Passing && !goal.locations[*site].open;
         let open = |site: usize| Step::Open(LocationId(site as u32));
-        let owner = Side::BOTH.into_iter().find_map(|side| self.owner(side, value)).filter(closed);
+        let owner =
+            Side::BOTH.into_iter().find_map(|side| self.engine.owner(side, value)).filter(closed);
         if let Some(step) = self.expose(goal, value).or(owner.map(open)) {
             return Ok(Some(step));
         }
         let cells = goal.heaps.iter().flat_map(|heap| heap.keys());
         let names = cells.chain(goal.predicates.iter().map(|owned| &owned.1[0]));
-        let values = &mut self.script.session.values;
+        let values = &mut self.engine.script.session.values;
         let names =
             names.filter(|&&name| name != value && matches!(values.node(name), Expr::Unknown(_)));
         let mut aliases = Vec::new();
@@ -138,8 +133,7 @@ impl Engine<'_, '_> {
                 return Ok(Some(Step::Replace(name.id(), value.id())));
             }
         }
-        let mut hinted = (0..self.sites.len()).filter(|&site| self.sites[site].hinted.is_some());
-        Ok(hinted.find(closed).map(open))
+        Ok(self.guide.invariants.borrow().keys().copied().find(closed).map(open))
     }
 }
 

@@ -1,12 +1,13 @@
 //! Invariants: each becomes a location when functions that can reach its cells are handed out.
 
+use super::Guided;
 use super::footprints::Gathered;
 use super::matching::{Match, Prior, arguments};
 use super::obligations::{Obligation, Occasion};
 use super::{Numbering, at_hint};
 use crate::hints::{Description, Kind, Read, Reader, Witnesses, substitute};
-use crate::simulation::engine::{Engine, Next, Path};
-use crate::simulation::locations::{Address, Reach, ids};
+use crate::simulation::engine::{Next, Path};
+use crate::simulation::locations::{Address, ids};
 use crate::simulation::script::{Fail, Guess, Search, only};
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::source::Span;
@@ -18,7 +19,7 @@ use skolem_verify::kernel::values::{Value, Values};
 use std::rc::Rc;
 
 /// An invariant about particular cells.
-pub(crate) struct Invariant {
+pub(super) struct Invariant {
     rely: Description,
     span: Span,
     /// The parameters of an earlier state, which the two relations also speak of.
@@ -67,16 +68,18 @@ impl Invariant {
     }
 }
 
-impl Engine<'_, '_> {
+impl Guided<'_, '_, '_> {
     /// Before control passes: closes the locations of invariants, and makes those that now apply.
-    pub(crate) fn follow_invariants(&mut self, mut goal: Goal, path: &mut Path) -> Next {
-        let Some(advice) = self.problem.advice.filter(|it| !it.invariants.is_empty()) else {
+    pub(super) fn follow_invariants(&mut self, mut goal: Goal, path: &mut Path) -> Next {
+        let advice = self.guide.advice;
+        if advice.invariants.is_empty() {
             return Ok(Some(goal));
-        };
+        }
         let occasion = self.passing(&goal, path);
         let open = |this: &Self, goal: &Goal| {
-            let mut sites = this.sites.iter().zip(&goal.locations).enumerate();
-            sites.find_map(|(id, (site, it))| Some((id, site.hinted.clone().filter(|_| it.open)?)))
+            let invariants = this.guide.invariants.borrow();
+            let found = invariants.iter().find(|(site, _)| goal.locations[**site].open);
+            found.map(|(site, invariant)| (*site, invariant.clone()))
         };
         while let Some((site, invariant)) = open(self, &goal) {
             match self.restore(goal, path, site, &invariant, &occasion)? {
@@ -93,7 +96,7 @@ impl Engine<'_, '_> {
         let pairs = goal.unproved.iter().map(|&position| goal.related[position].values);
         let roots = pairs.flat_map(|pair| Side::BOTH.into_iter().zip(pair)).collect();
         let variables =
-            self.variables(&goal, path, roots, |side, it| self.owner(side, it).is_some());
+            self.variables(&goal, path, roots, |side, it| self.engine.owner(side, it).is_some());
         for (number, written) in advice.invariants.iter().enumerate() {
             let span = written.rely.span;
             let why = match self
@@ -104,13 +107,13 @@ impl Engine<'_, '_> {
                         Diagnostic::new(span, "this invariant names no cell that is still private")
                     }
                     cells => {
-                        self.guide.unapplied.insert(number, None);
+                        self.guide.unapplied.borrow_mut().insert(number, None);
                         return self.establish(goal, path, invariant, cells).map(|()| None);
                     }
                 },
                 Err(why) => why,
             };
-            self.guide.unapplied.entry(number).or_insert(Some(why));
+            self.guide.unapplied.borrow_mut().entry(number).or_insert(Some(why));
         }
         Ok(Some(goal))
     }
@@ -118,7 +121,7 @@ impl Engine<'_, '_> {
     fn passing(&self, goal: &Goal, path: &Path) -> Occasion {
         let returns = !goal.threads.iter().any(|it| matches!(it.control, Control::Call { .. }));
         let function = path.entered.and_then(|(side, body)| {
-            let var = self.subject.binder(side, body)?;
+            let var = self.engine.subject.binder(side, body)?;
             Some(self.variable(side, var, Value::UNIT).0).filter(|name| !name.is_empty())
         });
         Occasion::Passing { returns, function }
@@ -130,12 +133,12 @@ impl Engine<'_, '_> {
         for holding in &invariant.rely.holdings {
             let origins = match holding.kind {
                 Kind::Cell(side, ty) => vec![Some((side, ty))],
-                Kind::View(id) => self.guide.views.origins(id),
+                Kind::View(id) => self.guide.views.borrow().origins(id),
             };
             for (&value, origin) in holding.inputs.iter().zip(origins) {
                 let Some((side, ty)) = origin else { continue };
                 let folded = goal.predicates.iter().any(|owned| owned.1[0] == value);
-                let is_cell = matches!(self.script.session.region(ty), Ok(Some(_)));
+                let is_cell = matches!(self.engine.script.session.region(ty), Ok(Some(_)));
                 if is_cell && (folded || goal.heaps[side as usize].contains_key(&value)) {
                     found.push(Address { side, ty, value });
                 }
@@ -157,24 +160,23 @@ impl Engine<'_, '_> {
             match self.gather(goal, path, &invariant.rely, Prior::default(), &occasion)? {
                 Gathered::Ready(goal, found) => (*goal, found),
                 Gathered::Prepared(rest) => {
-                    return rest.map_or(Ok(()), |it| self.prove(*it, path.clone()));
+                    return rest.map_or(Ok(()), |it| self.engine.prove(*it, path.clone()));
                 }
             };
         let state = arguments(&found.witnesses, &[&invariant.rely.params]);
-        let step = Step::Create(Box::new(invariant.location(self.values())?), ids(&state));
-        let (mut site, span) = (self.site(&goal, &Reach::default())?, invariant.span);
+        let step = Step::Create(Box::new(invariant.location(self.engine.values())?), ids(&state));
+        let (site, span) = (self.engine.sites.len(), invariant.span);
         let goal = match self.oblige(goal, path, step, &found.obligations, &occasion) {
             Err(Fail::Stuck(stuck)) if stuck.hint.is_none() => {
                 return Err(at_hint(Diagnostic::new(span, stuck.reason)));
             }
             outcome => only(outcome?)?,
         };
-        (site.cells, site.hinted) = (cells, Some(Rc::new(invariant)));
-        self.sites.push(site);
-        let outcome = self.prove(goal, path.clone());
-        self.sites.pop();
+        self.guide.invariants.borrow_mut().insert(site, Rc::new(invariant));
+        let outcome = self.engine.within(cells, goal, path.clone());
+        self.guide.invariants.borrow_mut().remove(&site);
         match outcome {
-            Err(Fail::Retry(Guess::Location(site))) if site == self.sites.len() => Err(at_hint(
+            Err(Fail::Retry(Guess::Location(leaky))) if leaky == site => Err(at_hint(
                 Diagnostic::new(span, "a cell of this invariant is handed to the context"),
             )),
             outcome => outcome,
@@ -199,7 +201,7 @@ impl Engine<'_, '_> {
         };
         let Match { witnesses, mut obligations } = found;
         let (always, span) = invariant.always;
-        obligations.push(Obligation::of(self.values(), always, span, rely, &witnesses)?);
+        obligations.push(Obligation::of(self.engine.values(), always, span, rely, &witnesses)?);
         let step =
             Step::Close(LocationId(site as u32), ids(&arguments(&witnesses, &[&rely.params])));
         only(self.oblige(goal, path, step, &obligations, occasion)?).map(Some)
@@ -208,12 +210,13 @@ impl Engine<'_, '_> {
     /// The kernel demands the guarantees at the return, where a failure would not name the hint.
     fn check_hinted_guarantees(&mut self, goal: &Goal, path: &Path, occasion: &Occasion) -> Search {
         let mut obligations = Vec::new();
-        for (site, instance) in self.sites.iter().zip(&goal.locations) {
-            if let (Some(invariant), Entry::Opened(entry)) = (&site.hinted, &instance.entry) {
+        for (&site, invariant) in self.guide.invariants.borrow().iter() {
+            let instance = &goal.locations[site];
+            if let Entry::Opened(entry) = &instance.entry {
                 let mut states = invariant.before(entry);
                 states.extend(invariant.at(&instance.state));
                 let ((formula, span), values) =
-                    (invariant.guarantee, &mut self.script.session.values);
+                    (invariant.guarantee, &mut self.engine.script.session.values);
                 obligations.push(Obligation::of(values, formula, span, &invariant.rely, &states)?);
             }
         }

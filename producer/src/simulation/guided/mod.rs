@@ -1,9 +1,8 @@
-//! Semantic proofs that follow a claim's hints.
+//! The sources of candidates that a claim's hints are.
 //!
-//! The search of [`crate::simulation`] runs the programs. It calls in here where control passes, where
-//! a side is blocked, and where a function with a summary is called or returns. An invariant
-//! becomes a location and a summary a lemma; what no hint covers is still inferred.
+//! An invariant becomes a location and a summary a lemma; what no hint covers is still inferred.
 
+mod annotations;
 mod footprints;
 mod invariants;
 mod matching;
@@ -11,47 +10,124 @@ mod names;
 mod obligations;
 mod summaries;
 
-pub(crate) use invariants::Invariant;
+pub(super) use annotations::Annotations;
 
 use crate::facts::param;
 use crate::hints::Advice;
 use crate::hints::{Description, Flaw, Kind, Read, Reader, Setting, Views, Witnesses, substitute};
-use crate::simulation::Stuck;
-use crate::simulation::engine::Engine;
+use crate::simulation::engine::{Engine, Halt, Next, Path};
+use crate::simulation::problem::Stuck;
 use crate::simulation::script::{Fail, Search};
+use crate::simulation::shape::Typed;
+use crate::simulation::source::Source;
 use crate::simulation::subject::Subject;
+use invariants::Invariant;
 use names::Variables;
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::elaborate::Vocabulary;
 use skolem_source::source::Span;
-use skolem_spec::{Assertion, Clause, ExprId, Predicate, Resource, Side, VarId};
+use skolem_spec::{Assertion, BlockId, Clause, ExprId, Predicate, Resource, Side, Step, VarId};
 use skolem_verify::kernel::simulation::goal::Goal;
+use skolem_verify::kernel::simulation::machine::Stop;
 use skolem_verify::kernel::values::{Value, Values};
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use summaries::Summaries;
 
 /// The hints of one attempt at a proof, and what has been made of them.
-#[derive(Default)]
-pub(crate) struct Guide {
-    views: Views,
+pub(super) struct Guide<'a> {
+    advice: &'a Advice,
+    vocabulary: &'a Vocabulary,
+    views: RefCell<Views>,
     summaries: Summaries,
+    /// The invariants of the locations in scope that hints have made, by their ids.
+    invariants: RefCell<BTreeMap<usize, Rc<Invariant>>>,
     /// The parameters of the claim.
-    params: Vec<(Side, VarId, Value)>,
+    params: RefCell<Vec<(Side, VarId, Value)>>,
     /// For each invariant that has been tried: why it never applied, or `None` once it has.
-    unapplied: BTreeMap<usize, Option<Diagnostic>>,
+    unapplied: RefCell<BTreeMap<usize, Option<Diagnostic>>>,
 }
 
-impl Guide {
-    pub(crate) fn new(advice: Option<&Advice>, subject: &Subject) -> Self {
-        let summaries = advice.map(|advice| Summaries::new(&advice.summaries, subject));
-        Self { summaries: summaries.unwrap_or_default(), ..Self::default() }
+/// The hints at work on an engine.
+struct Guided<'e, 'a, 'b> {
+    guide: &'e Guide<'e>,
+    engine: &'e mut Engine<'a, 'b>,
+}
+
+impl<'a> Guide<'a> {
+    /// `None` if there is no invariant and no summary.
+    pub(super) fn new(advice: Option<&'a Advice>, subject: &Subject) -> Option<Self> {
+        let advice = advice?;
+        Some(Self {
+            advice,
+            vocabulary: advice.vocabulary.as_deref()?,
+            views: RefCell::default(),
+            summaries: Summaries::new(&advice.summaries, subject),
+            invariants: RefCell::default(),
+            params: RefCell::default(),
+            unapplied: RefCell::default(),
+        })
+    }
+}
+
+impl Source for Guide<'_> {
+    fn start(&self, engine: &mut Engine, goal: &Goal) {
+        self.params.replace(names::parameters(engine, goal));
+    }
+
+    fn waits(
+        &self,
+        _: &mut Engine,
+        goal: &Goal,
+        _: &mut Path,
+        side: Side,
+        body: BlockId,
+    ) -> Search<bool> {
+        Ok(self.summaries.replace(goal, side, body))
+    }
+
+    fn use_lemma(
+        &self,
+        engine: &mut Engine,
+        goal: Goal,
+        path: &mut Path,
+        halts: [Halt; 2],
+    ) -> Next {
+        let side = if matches!(halts[0], Halt::Lemma(_)) { Side::Left } else { Side::Right };
+        Guided { guide: self, engine }.use_summary(goal, path, side)
+    }
+
+    fn proves(&self, _: &Engine, goal: &Goal) -> bool {
+        self.summaries.are_proved_by(goal)
+    }
+
+    fn finish_lemma(&self, engine: &mut Engine, goal: Goal, path: &mut Path) -> Next {
+        Guided { guide: self, engine }.finish_summary(goal, path)
+    }
+
+    fn note_call(&self, engine: &Engine, goal: &Goal, path: &mut Path, side: Side, body: BlockId) {
+        names::note_argument(engine.subject, goal, path, side, body);
+    }
+
+    fn unblock(
+        &self,
+        engine: &mut Engine,
+        goal: &Goal,
+        side: Side,
+        stop: Stop,
+    ) -> Search<Option<Step>> {
+        Guided { guide: self, engine }.hinted_step(goal, side, stop)
+    }
+
+    fn settle(&self, engine: &mut Engine, goal: Goal, path: &mut Path, _: &[Typed]) -> Next {
+        Guided { guide: self, engine }.follow_invariants(goal, path)
     }
 
     /// A hint that never applied is the likeliest cause of a failure that no other hint explains.
-    pub(crate) fn explain(&self, fail: Fail) -> Fail {
-        let unapplied = self.unapplied.values().flatten().chain(&self.summaries.unapplied).next();
-        match (&fail, unapplied) {
+    fn explain(&self, fail: Fail) -> Fail {
+        let invariants = self.unapplied.borrow();
+        match (&fail, invariants.values().flatten().chain(&self.summaries.unapplied).next()) {
             (Fail::Stuck(stuck), Some(why)) if stuck.hint.is_none() => at_hint(why.clone()),
             _ => fail,
         }
@@ -60,14 +136,10 @@ impl Guide {
 
 fn at_hint(why: Diagnostic) -> Fail {
     let Diagnostic { span, message: reason, .. } = why;
-    Fail::Stuck(Box::new(Stuck { reason, place: None, hint: Some(span), advice: None }))
+    Fail::Stuck(Box::new(Stuck { hint: Some(span), ..Stuck::new(reason) }))
 }
 
-impl Engine<'_, '_> {
-    fn is_guided(&self) -> bool {
-        self.problem.advice.is_some_and(|advice| advice.vocabulary.is_some())
-    }
-
+impl Guided<'_, '_, '_> {
     /// Reads a hint whose names are these variables, and declares the heap predicates it needs.
     fn read_hint<T>(
         &mut self,
@@ -76,19 +148,19 @@ impl Engine<'_, '_> {
         span: Span,
         read: impl FnOnce(&mut Reader) -> Read<T>,
     ) -> Search<Result<T, Diagnostic>> {
-        let (session, none) = (&mut self.script.session, Vocabulary::default());
-        let vocabulary = self.problem.advice.and_then(|advice| advice.vocabulary.as_deref());
+        let (session, views) =
+            (&mut self.engine.script.session, &mut *self.guide.views.borrow_mut());
         let setting = Setting {
             values: &mut session.values,
             types: session.types,
-            vocabulary: vocabulary.unwrap_or(&none),
-            views: &mut self.guide.views,
+            vocabulary: self.guide.vocabulary,
+            views,
             names: &mut |_, name, side| variables.find(name, side),
             related: &goal.related,
         };
         let outcome = read(&mut Reader::new(setting, span)).map_err(|flaw: Flaw| flaw.at(span));
-        for id in self.guide.views.ids().skip(session.predicates.len()) {
-            let cases = self.guide.views.cases(id);
+        for id in views.ids().skip(session.predicates.len()) {
+            let cases = views.cases(id);
             let clauses = cases.iter().map(|case| {
                 let numbering =
                     Numbering::new(&mut session.values, &[&case.head, &case.body.params])?;
@@ -99,7 +171,7 @@ impl Engine<'_, '_> {
             let arity = cases.first().map_or(0, |case| case.head.len() as u32);
             session.predicates.push(Rc::new(Predicate { arity, clauses }));
         }
-        self.script.poll().map(|()| outcome)
+        self.engine.script.poll().map(|()| outcome)
     }
 }
 

@@ -1,7 +1,9 @@
 //! The program variables that a hint can name: those that closures and frames still hold.
 
+use super::Guided;
 use crate::hints::Datum;
 use crate::simulation::engine::{Engine, Path};
+use crate::simulation::subject::Subject;
 use foldhash::HashSet;
 use skolem_spec::{BlockId, Side, Symbol, VarId};
 use skolem_verify::kernel::simulation::goal::{Control, Goal};
@@ -19,19 +21,38 @@ impl Variables {
     }
 }
 
-impl Engine<'_, '_> {
-    /// Remembers the claim's parameters, from the first goal.
-    pub(crate) fn note_start(&mut self, goal: &Goal) {
-        for (side, thread) in Side::BOTH.into_iter().zip(&goal.threads) {
-            let code = &self.script.session.code[side as usize];
-            for frame in &thread.stack {
-                let params = code.blocks[&frame.block].params.iter();
-                let vars = &code.functions[&frame.block].slots;
-                self.guide.params.extend(params.map(|&slot| (side, vars[slot], frame.slots[slot])));
-            }
+/// The claim's parameters, from the first goal.
+pub(super) fn parameters(engine: &Engine, goal: &Goal) -> Vec<(Side, VarId, Value)> {
+    let mut found = Vec::new();
+    for (side, thread) in Side::BOTH.into_iter().zip(&goal.threads) {
+        let code = &engine.script.session.code[side as usize];
+        for frame in &thread.stack {
+            let params = code.blocks[&frame.block].params.iter();
+            let vars = &code.functions[&frame.block].slots;
+            found.extend(params.map(|&slot| (side, vars[slot], frame.slots[slot])));
         }
     }
+    found
+}
 
+/// Remembers the argument of a call that is about to be made, which its frame will not outlive.
+pub(super) fn note_argument(
+    subject: &Subject,
+    goal: &Goal,
+    path: &mut Path,
+    side: Side,
+    body: BlockId,
+) {
+    if let Control::Call { argument, .. } = goal.threads[side as usize].control {
+        let param = subject.programs[side as usize].blocks[body.index()].params[0];
+        path.entered.get_or_insert((side, body));
+        if path.arguments.iter().all(|it| (it.0, it.1) != (side, param)) {
+            path.arguments.push((side, param, argument));
+        }
+    }
+}
+
+impl Guided<'_, '_, '_> {
     /// The variables within reach of these values, then those of the calls under way. Cells that
     /// are `taken` are left out, so that a name goes on to the next instance of a structure.
     pub(super) fn variables(
@@ -41,7 +62,7 @@ impl Engine<'_, '_> {
         roots: Vec<(Side, Value)>,
         taken: impl Fn(Side, Value) -> bool,
     ) -> Variables {
-        let session = &self.script.session;
+        let session = &self.engine.script.session;
         let mut scopes: Vec<Vec<(Side, VarId, Value)>> = Vec::new();
         let mut todo = std::collections::VecDeque::from(roots);
         let mut frames = Vec::new();
@@ -57,7 +78,7 @@ impl Engine<'_, '_> {
                 todo.push_back((side, function));
             }
         }
-        frames.extend(path.arguments.iter().chain(&self.guide.params));
+        frames.extend(path.arguments.iter().chain(self.guide.params.borrow().iter()));
         let mut seen = HashSet::default();
         while let Some((side, value)) = todo.pop_front() {
             if !seen.insert((side, value)) {
@@ -79,21 +100,8 @@ impl Engine<'_, '_> {
         Variables(found.map(|(side, var, value)| self.variable(side, var, value)).collect())
     }
 
-    /// Remembers the argument of a call that is about to be made, which its frame will not outlive.
-    pub(crate) fn note_call(&self, goal: &Goal, path: &mut Path, side: Side, body: BlockId) {
-        if self.is_guided()
-            && let Control::Call { argument, .. } = goal.threads[side as usize].control
-        {
-            let param = self.subject.programs[side as usize].blocks[body.index()].params[0];
-            path.entered.get_or_insert((side, body));
-            if path.arguments.iter().all(|it| (it.0, it.1) != (side, param)) {
-                path.arguments.push((side, param, argument));
-            }
-        }
-    }
-
     pub(super) fn variable(&self, side: Side, var: VarId, value: Value) -> (String, Side, Datum) {
-        let var = &self.subject.programs[side as usize].vars[var.index()];
+        let var = &self.engine.subject.programs[side as usize].vars[var.index()];
         (var.name.clone(), side, Datum { value, origin: Some((side, var.ty)) })
     }
 }

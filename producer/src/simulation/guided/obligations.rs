@@ -1,9 +1,10 @@
 //! What a hint demands at one step, and the report when it does not hold.
 
+use super::Guided;
 use super::at_hint;
 use crate::facts::{Model, Verdict};
 use crate::hints::{Description, Witnesses, substitute};
-use crate::simulation::engine::{Engine, Path};
+use crate::simulation::engine::Path;
 use crate::simulation::script::{Fail, Search, counterexample};
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::source::Span;
@@ -84,7 +85,7 @@ impl fmt::Display for Occasion {
     }
 }
 
-impl Engine<'_, '_> {
+impl Guided<'_, '_, '_> {
     /// Applies a step whose duties come from these obligations, and blames one if it fails.
     pub(super) fn oblige(
         &mut self,
@@ -95,7 +96,7 @@ impl Engine<'_, '_> {
         occasion: &Occasion,
     ) -> Search<Vec<Goal>> {
         let facts = goal.facts.clone();
-        match self.script.apply(goal, step) {
+        match self.engine.script.apply(goal, step) {
             Err(Fail::Stuck(stuck)) => {
                 self.check(&facts, path, obligations, occasion).and(Err(Fail::Stuck(stuck)))
             }
@@ -112,7 +113,7 @@ impl Engine<'_, '_> {
         occasion: &Occasion,
     ) -> Search {
         for obligation in obligations {
-            let values = match counterexample(self.values(), facts, obligation.formula)? {
+            let values = match counterexample(self.engine.values(), facts, obligation.formula)? {
                 Verdict::Unsat => continue,
                 Verdict::Sat(model) => self.example(&model, path, obligation),
                 Verdict::Unknown => Vec::new(),
@@ -128,9 +129,9 @@ impl Engine<'_, '_> {
 
     /// The values that break an obligation: the function's arguments, then what the hint names.
     fn example(&self, model: &Model, path: &Path, obligation: &Obligation) -> Vec<String> {
-        let session = &self.script.session;
+        let session = &self.engine.script.session;
         let arguments = path.arguments.iter().filter_map(|&(side, var, value)| {
-            let ty = session.types.get(self.subject.var_type(side, var)).ok()?;
+            let ty = session.types.get(self.engine.subject.var_type(side, var)).ok()?;
             let name = self.variable(side, var, value).0;
             (matches!(ty, Type::Int | Type::Bool) && !name.is_empty()).then_some((
                 name,

@@ -1,11 +1,12 @@
 //! Summaries: each becomes a lemma with a measure, proved where its function is first called.
 
+use super::Guided;
 use super::footprints::Gathered;
 use super::matching::{Prior, arguments, unify};
 use super::obligations::Occasion;
 use super::{Numbering, at_hint};
 use crate::hints::{Datum, Description, Holding, Kind, Past, Read, Reader, Witnesses};
-use crate::simulation::engine::{Engine, Next, Path};
+use crate::simulation::engine::{Next, Path};
 use crate::simulation::locations::ids;
 use crate::simulation::script::{Fail, Search, only};
 use crate::simulation::subject::Subject;
@@ -19,13 +20,14 @@ use skolem_spec::{
 };
 use skolem_verify::kernel::simulation::goal::{Control, Exit, Goal};
 use skolem_verify::kernel::values::{Value, Values};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 #[derive(Default)]
 pub(super) struct Summaries {
     /// By the body that runs once a function has all its arguments.
     targets: HashMap<(Side, BlockId), Rc<Target>>,
-    contracts: Vec<(Lemma, Rc<Contract>)>,
+    contracts: RefCell<Vec<(Lemma, Rc<Contract>)>>,
     /// The summaries that fit no function.
     pub unapplied: Vec<Diagnostic>,
 }
@@ -77,6 +79,23 @@ impl Summaries {
             all.unapplied.extend((!applies).then(|| Diagnostic::new(summary.name.span, why)));
         }
         all
+    }
+
+    /// Whether a summary replaces a side's call of this body. Its own proof makes the call.
+    pub(super) fn replace(&self, goal: &Goal, side: Side, body: BlockId) -> bool {
+        let starts = matches!(goal.exit, Exit::Lemma(..)) && !goal.threads[side as usize].stepped;
+        !starts && self.targets.contains_key(&(side, body))
+    }
+
+    /// Whether this goal is the proof of a summary.
+    pub(super) fn are_proved_by(&self, goal: &Goal) -> bool {
+        matches!(&goal.exit, Exit::Lemma(own, _) if self.contract_of(&own.lemma).is_some())
+    }
+
+    /// The contract that a lemma was made from.
+    fn contract_of(&self, lemma: &Lemma) -> Option<Rc<Contract>> {
+        let contracts = self.contracts.borrow();
+        contracts.iter().rfind(|contract| contract.0 == *lemma).map(|contract| contract.1.clone())
     }
 }
 
@@ -204,34 +223,22 @@ impl Contract {
     }
 }
 
-impl Engine<'_, '_> {
-    /// Whether a side is about to make a call that a summary replaces. Its own proof makes the call.
-    pub(crate) fn has_summary(&self, goal: &Goal, side: Side) -> bool {
-        let starts = matches!(goal.exit, Exit::Lemma(..)) && !goal.threads[side as usize].stepped;
-        let targets = &self.guide.summaries.targets;
-        !starts && self.callee(goal, side).is_some_and(|body| targets.contains_key(&(side, body)))
-    }
-
-    /// The contract that a lemma was made from.
-    fn contract_of(&self, lemma: &Lemma) -> Option<Rc<Contract>> {
-        let found = self.guide.summaries.contracts.iter().rfind(|contract| contract.0 == *lemma);
-        found.map(|contract| contract.1.clone())
-    }
-
+impl Guided<'_, '_, '_> {
     /// Replaces a side's call by its summary, which is first proved if it is not in scope.
-    pub(crate) fn use_summary(&mut self, goal: Goal, path: &mut Path, side: Side) -> Next {
+    pub(super) fn use_summary(&mut self, goal: Goal, path: &mut Path, side: Side) -> Next {
         let Control::Call { function, argument, .. } = goal.threads[side as usize].control else {
             return Ok(Some(goal));
         };
         for (id, hypothesis) in (0..).zip(&goal.lemmas) {
-            let Some(contract) = self.contract_of(&hypothesis.lemma).filter(|it| it.side == side)
+            let Some(contract) =
+                self.guide.summaries.contract_of(&hypothesis.lemma).filter(|it| it.side == side)
             else {
                 continue;
             };
             let mut witnesses = Witnesses::default();
-            unify(self.values(), contract.call[0], function, &mut witnesses)?;
-            if super::substitute(self.values(), contract.call[0], &witnesses)? == function {
-                unify(self.values(), contract.call[1], argument, &mut witnesses)?;
+            unify(self.engine.values(), contract.call[0], function, &mut witnesses)?;
+            if super::substitute(self.engine.values(), contract.call[0], &witnesses)? == function {
+                unify(self.engine.values(), contract.call[1], argument, &mut witnesses)?;
                 return self.use_contract(goal, path, LemmaId(id), &contract, witnesses);
             }
         }
@@ -275,7 +282,7 @@ impl Engine<'_, '_> {
         side: Side,
         function: Value,
     ) -> Search<Goal> {
-        let (session, subject) = (&self.script.session, self.subject);
+        let (session, subject) = (&self.engine.script.session, self.engine.subject);
         let lost = || Fail::stuck("a function with a summary is not known");
         let Some((Symbol::Closure(body), fields)) = session.values.as_constructor(function) else {
             return Err(lost());
@@ -298,31 +305,28 @@ impl Engine<'_, '_> {
         let contract = self
             .read_hint(&goal, &variables, name.span, |it| instance.contract(it))?
             .map_err(at_hint)?;
-        let lemma = contract.lemma(self.values())?;
-        self.guide.summaries.contracts.push((lemma.clone(), Rc::new(contract)));
-        let mut goals = self.script.apply(goal, Step::Lemma(Box::new(lemma)))?;
+        let lemma = contract.lemma(self.engine.values())?;
+        self.guide.summaries.contracts.borrow_mut().push((lemma.clone(), Rc::new(contract)));
+        let mut goals = self.engine.script.apply(goal, Step::Lemma(Box::new(lemma)))?;
         let (Some(rest), Some(proof)) = (goals.pop(), goals.pop()) else { return Err(lost()) };
         let mut inner = Path::default();
         (inner.unsquared, inner.choices) = (proof.facts.unknowns, true);
-        let enclosing = std::mem::take(&mut self.inferences);
-        let outcome = self.prove(proof, inner);
-        self.inferences = enclosing;
+        let enclosing = std::mem::take(&mut self.engine.inferences);
+        let outcome = self.engine.prove(proof, inner);
+        self.engine.inferences = enclosing;
         outcome.map(|()| rest)
     }
 
-    /// Whether this goal is the proof of a summary.
-    pub(crate) fn is_summary(&self, goal: &Goal) -> bool {
-        matches!(&goal.exit, Exit::Lemma(own, _) if self.contract_of(&own.lemma).is_some())
-    }
-
     /// The function whose summary is being proved has returned.
-    pub(crate) fn finish_summary(&mut self, goal: Goal, path: &mut Path) -> Next {
+    pub(super) fn finish_summary(&mut self, goal: Goal, path: &mut Path) -> Next {
         let Exit::Lemma(hypothesis, args) = &goal.exit else { return Ok(Some(goal)) };
-        let Some(contract) = self.contract_of(&hypothesis.lemma) else { return Ok(Some(goal)) };
+        let Some(contract) = self.guide.summaries.contract_of(&hypothesis.lemma) else {
+            return Ok(Some(goal));
+        };
         let mut witnesses: Witnesses =
             contract.entry.params.iter().copied().zip(args.iter().copied()).collect();
         if let Control::Value(result) = goal.threads[contract.side as usize].control {
-            unify(self.values(), contract.result, result, &mut witnesses)?;
+            unify(self.engine.values(), contract.result, result, &mut witnesses)?;
         }
         let occasion = Occasion::Return(contract.name.text.to_string());
         let prior = Prior { witnesses, ..Prior::default() };
