@@ -137,7 +137,9 @@ impl Printer<'_> {
             }
             Type::Ref(..) => "<cycle>".into(),
             Type::Arrow(..) => "<fun>".into(),
-            Type::Abstract(..) | Type::Param(_) => "<abstract>".into(),
+            Type::Abstract(..) | Type::Param(_) | Type::Variable(_) | Type::Opaque(_) => {
+                "<abstract>".into()
+            }
         };
         self.out += &text;
         Ok(())

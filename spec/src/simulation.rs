@@ -9,8 +9,11 @@ index! {
     SquareId,
     /// An entry of [`Simulation::predicates`].
     PredicateId,
-    /// A location in scope, counting the [`Step::Create`]s on the way to the goal.
+    /// A location in scope, counting the [`Step::Create`]s, [`Step::Spawn`]s and [`Step::Visit`]s on
+    /// the way to the goal.
     LocationId,
+    /// A kind of location in scope, counting the [`Step::Kind`]s on the way to the goal.
+    KindId,
     /// A lemma in scope, counting the [`Step::Lemma`]s on the way to the goal.
     LemmaId,
 }
@@ -77,6 +80,10 @@ pub enum Resource {
     Predicate(PredicateId, Vec<ExprId>),
     /// The left value and the right value are related at this type, for good.
     Related(TypeId, ExprId, ExprId),
+    /// A location of this kind exists at these indices, and has reached the state that follows them.
+    Located(KindId, Vec<ExprId>),
+    /// This location has reached this state: `always` leads from it to every state from now on.
+    Reached(LocationId, Vec<ExprId>),
 }
 
 record! {
@@ -112,6 +119,16 @@ record! {
         doom: Option<(Side, ExprId)>,
     }
 
+    /// A declaration from which any number of locations can be made.
+    LocationKind {
+        /// How many indices tell its locations apart. The first is the address of a cell it owns.
+        indices: u32,
+        /// How many integers its state has.
+        state: u32,
+        /// The indices come before the other parameters of each part. It has no doom.
+        location: Location,
+    }
+
     /// What is true of a call on one side, or of a call on each.
     Lemma {
         kind: LemmaKind,
@@ -144,7 +161,7 @@ record! {
         frames: Vec<ExprId>,
     }
 
-    /// How a lemma's calls return.
+    /// How a lemma's calls return; or one form of the values that are related at an abstract type.
     Outcome {
         /// How many existential parameters follow the lemma's.
         witnesses: u32,
@@ -166,7 +183,8 @@ pub enum Step {
     Branch(Side),
     /// Split on a formula, true first.
     Split(ExprId),
-    /// Split on the constructor of two values that are related at this type.
+    /// Split on the constructor of two values that are related at this type, or on their form if
+    /// the type is abstract.
     Cases(TypeId, ExprId, ExprId),
     /// Write the second value wherever the state has the first, which must equal it.
     Replace(ExprId, ExprId),
@@ -210,4 +228,14 @@ pub enum Step {
     Agree(TypeId, ExprId, ExprId),
     /// Pass over a pure call of such a function. It returns, or in a second case it diverges.
     Consult(Side),
+    /// Fix the forms of the values that are related at this abstract type.
+    Interpret(TypeId, Vec<Outcome>),
+    /// Relate a left and a right value at this abstract type, by this form with these witnesses.
+    Pack(TypeId, u32, ExprId, ExprId, Vec<ExprId>),
+    /// Bring a kind of location into scope.
+    Kind(Box<LocationKind>),
+    /// Create a location of this kind, closed, with these indices and then witnesses for its state.
+    Spawn(KindId, Vec<ExprId>),
+    /// Bring into scope the location of this kind that is known to exist with this first index.
+    Visit(KindId, ExprId),
 }

@@ -65,6 +65,10 @@ pub enum Type {
     /// A cell that holds a ghost value and is written only by the family's blind updates.
     Abstract(Region, FamilyId),
     Arrow(TypeId, Effect, TypeId),
+    /// `'a`, by its name without the quote: any type, whose values the programs only pass on.
+    Variable(String),
+    /// An abstract type of a claim's result, by its name. Each side has its own representation.
+    Opaque(String),
 }
 
 record! {

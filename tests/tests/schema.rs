@@ -101,7 +101,8 @@ fn program() -> Program {
 fn assertion() -> Assertion {
     use Resource::*;
     let owned = [Cell(Side::Left, T, E, E), Predicate(PredicateId(0), vec![E]), Related(T, E, E)];
-    Assertion { fact: E, resources: every(owned) }
+    let lasting = [Located(KindId(0), vec![E]), Reached(LocationId(0), vec![E])];
+    Assertion { fact: E, resources: every([&owned[..], &lasting].concat()) }
 }
 
 fn steps() -> Vec<Step> {
@@ -109,12 +110,16 @@ fn steps() -> Vec<Step> {
     let (at, predicate) = (LocationId(0), PredicateId(0));
     let doom = Some((Side::Left, E));
     let location = Location { footprint: assertion(), guarantee: E, always: E, doom };
+    let kind = LocationKind { indices: 1, state: 0, location: location.clone() };
+    let form = Outcome { witnesses: 1, results: vec![E, E], state: assertion() };
     let mut steps = vec![Prove(fact_proof()), Run(Side::Left, 1), Branch(Side::Right), Split(E)];
     steps.extend([Cases(T, E, E), Replace(E, E), Apart(T), Share(SquareId(0), vec![E], vec![])]);
     steps.extend([Create(Box::new(location), vec![E]), Open(at), Close(at, vec![E]), Doom(at)]);
     steps.extend([Fold(predicate, 0, vec![E]), Unfold(predicate, E), Use(LemmaId(0), vec![E])]);
     steps.extend([Relate(T, E, E), Call(T, None), Call(T, Some((E, E))), Skip]);
     steps.extend([Return(vec![E], None), Return(vec![], Some(E)), Diverge]);
+    steps.extend([Interpret(T, vec![form]), Pack(T, 0, E, E, vec![E]), Kind(Box::new(kind))]);
+    steps.extend([Spawn(KindId(0), vec![E]), Visit(KindId(0), E)]);
     steps.extend([Typed(Side::Left, E), Agree(T, E, E), Consult(Side::Right)]);
     let declarations = every([
         Declaration::Functions(vec![Definition { params: 1, measure: vec![E], body: E }], vec![]),
@@ -190,6 +195,7 @@ fn claims() -> Vec<Claim> {
 fn sampler() -> Certificate {
     use Type::*;
     let mut types = vec![Bool, Int, Name, Tuple(vec![T, T]), List(T), Option(T), Param(0)];
+    types.extend([Variable("a".into()), Opaque("t".into())]);
     types.extend([Ref(R, T), Abstract(R, FamilyId(0)), Arrow(T, effect(), T)]);
     types.push(Variant(VariantId(0), vec![T], R));
     let constructors = vec![Constructor { name: "Leaf".into(), fields: vec![T] }];

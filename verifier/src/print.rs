@@ -9,6 +9,8 @@ use crate::statement::Kind;
 const RESERVED: &str = "_ al and as begin bool claim def diverge else end false fst fun function hole if in int let \
     list match mod name new not of option rd rec ref snd then total true type unit when with wr None Some";
 
+const BAD_NAME: &str = "the name of a type or constructor is malformed, reserved or used twice";
+
 /// Whether to print the certificate's names, with this one for the claim, or to number everything.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Names<'a> {
@@ -51,6 +53,8 @@ struct Printer<'a> {
     regions: Vec<String>,
     variants: BTreeSet<VariantId>,
     vars: Vec<String>,
+    /// The text of each type variable and abstract type.
+    generics: HashMap<TypeId, String>,
     out: String,
 }
 
@@ -66,8 +70,8 @@ pub fn print(
     let mut namer = Namer::new(names);
     let wishes = signature.regions.iter().enumerate();
     let regions = wishes.map(|(number, wish)| namer.name(wish, number)).collect();
-    let mut printer =
-        Printer { types, regions, variants: BTreeSet::new(), vars: Vec::new(), out: String::new() };
+    let (variants, vars, generics, out) = Default::default();
+    let mut printer = Printer { types, regions, variants, vars, generics, out };
     let claim = if let Names::Given(claim) = names { claim } else { "" };
     printer.put(&["claim ", &Namer::new(names).name(claim, 0)])?;
     let params = signature.params.len();
@@ -78,7 +82,7 @@ pub fn print(
         printer.vars =
             vars.enumerate().map(|(number, var)| namer.name(&var.name, number)).collect();
         match (side, kind) {
-            (0, _) => printer.signature(signature)?,
+            (0, _) => printer.signature(signature, names)?,
             (_, Kind::Equivalent) => printer.put(&[" === "])?,
             _ => printer.put(&[" =/= "])?,
         }
@@ -109,7 +113,7 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn signature(&mut self, signature: &Signature) -> Result {
+    fn signature(&mut self, signature: &Signature, names: Names) -> Result {
         if !self.regions.is_empty() {
             self.put(&[" [", &self.regions.join(", "), "]"])?;
         }
@@ -119,15 +123,38 @@ impl Printer<'_> {
             ensure(!private, "a private cell stands in a claim's type")?;
             self.mention(ty)?;
         }
+        self.types.check_signature(signature)?;
+        let exists = self.name_generics(signature, names)?;
         for (number, &ty) in signature.params.iter().enumerate() {
             self.put(&[" (", &lookup(&self.vars, number, "parameter")?.clone(), " : "])?;
             self.ty(ty).and_then(|()| self.put(&[")"]))?;
         }
-        self.put(&[" : "]).and_then(|()| self.ty(signature.result))?;
+        self.put(&[" : ", &exists]).and_then(|()| self.ty(signature.result))?;
         match self.effect(&signature.effect)? {
             Some(effect) => self.put(&[" & {", &effect, "} = "]),
             None => self.put(&[" = "]),
         }
+    }
+
+    /// Names the type variables and abstract types, and gives the text that binds the latter.
+    fn name_generics(&mut self, signature: &Signature, names: Names) -> Result<String> {
+        let mut bound = Vec::new();
+        for ty in self.types.within(signature.params.iter().copied().chain([signature.result]))? {
+            let (quote, stock, name) = match self.types.get(ty)? {
+                Type::Variable(name) => ("'", "a", name),
+                Type::Opaque(name) => ("", "t'", name),
+                _ => continue,
+            };
+            let reserved = quote.is_empty() && RESERVED.split(' ').any(|word| word == name);
+            ensure(is_identifier(name, false) && !reserved, BAD_NAME)?;
+            let text = match names {
+                Names::Given(_) => format!("{quote}{name}"),
+                Names::Canonical => format!("{quote}{stock}{}", self.generics.len()),
+            };
+            bound.extend(quote.is_empty().then(|| text.clone()));
+            self.generics.insert(ty, text);
+        }
+        Ok(if bound.is_empty() { String::new() } else { format!("exists {}. ", bound.join(" ")) })
     }
 
     fn mention(&mut self, ty: TypeId) -> Result {
@@ -175,6 +202,9 @@ impl Printer<'_> {
             Type::Int => return self.put(&["int"]),
             Type::Name => return self.put(&["name"]),
             Type::Param(number) => return self.put(&[&format!("'a{number}")]),
+            Type::Variable(_) | Type::Opaque(_) => {
+                return self.put(&[&self.generics.get(&ty).ok_or(BAD_NAME)?.clone()]);
+            }
             Type::Tuple(parts) if parts.is_empty() => return self.put(&["unit"]),
             Type::Tuple(parts) => (parts, " * ".into(), String::new()),
             Type::Arrow(from, effect, to) => {
@@ -206,13 +236,15 @@ impl Printer<'_> {
     fn declarations(&mut self) -> Result {
         let mut variants = try_map(&self.variants, |&id| self.types.variant(id).cloned())?;
         variants.sort_by(|a, b| a.name.cmp(&b.name));
+        let generics = std::mem::take(&mut self.generics);
         let mut taken: HashSet<_> = RESERVED.split(' ').collect();
+        taken.extend(generics.values().map(String::as_str));
         for (number, variant) in variants.iter().enumerate() {
             let cases = variant.constructors.iter().map(|case| (&case.name, true));
             let mut names = cases.chain([(&variant.name, false)]);
             let fit =
                 names.all(|(name, capital)| is_identifier(name, capital) && taken.insert(name));
-            ensure(fit, "the name of a type or constructor is malformed, reserved or used twice")?;
+            ensure(fit, BAD_NAME)?;
             self.put(&[if number == 0 { "type " } else { "and " }])?;
             if variant.params > 0 {
                 self.put(&["("])?;

@@ -11,6 +11,7 @@ use skolem_spec::{
 };
 use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::{Part, Types};
+use skolem_verify::kernel::typing::atom_type;
 
 /// A failure that needs no solving.
 pub(super) enum Fault {
@@ -29,6 +30,8 @@ pub(super) struct Constraints<'a> {
     pub scopes: HashMap<BlockId, (Scope, Shape)>,
     /// The regions at which each `Op::Cite` binding cites.
     pub citations: HashMap<VarId, Vec<RegionVar>>,
+    /// The type to declare for the program's result, if its own will not do.
+    pub declared: Option<Shape>,
     pub fault: Option<(Option<VarId>, Fault)>,
     /// The binding at hand, its scope, and that scope's effect.
     place: Option<VarId>,
@@ -49,6 +52,7 @@ impl<'a> Constraints<'a> {
             vars: program.vars.iter().map(|var| Shape::Bare(var.ty)).collect(),
             scopes: HashMap::default(),
             citations: HashMap::default(),
+            declared: None,
             fault: None,
             place: None,
             scope: Scope::OUTSIDE,
@@ -57,13 +61,27 @@ impl<'a> Constraints<'a> {
 
     /// Demands that the program has a signature.
     pub fn claim(&mut self, signature: &Signature) {
-        let own = Instance::default();
+        let mut own = Instance::default();
+        for (opaque, ty) in self.representations(signature) {
+            own.types.insert(opaque, self.fresh(ty));
+        }
         let params = signature.params.iter().map(|&ty| self.stated(ty, &own));
         let params: Vec<_> = params.collect();
         let result = self.stated(signature.result, &own);
+        // The kernel reads a representation off the result's own type, which may have less effect.
+        let has_arrow = |shape: &Shape| self.shapes.has_arrow(*shape);
+        self.declared = own.types.values().any(has_arrow).then_some(result);
         let effect = own.effect(&mut self.graph, &signature.effect);
         // A mask gets in the way of rewriting, and any effect has no need of one.
         self.root(&params, result, effect, !signature.effect.contains(&Action::Any));
+    }
+
+    /// Each abstract type of a signature, with the ordinary type that the program has for it.
+    fn representations(&mut self, signature: &Signature) -> Vec<(TypeId, TypeId)> {
+        let result = self.program.blocks.last().map(|root| &root.result);
+        let actual = result.and_then(|atom| atom_type(self.types, self.program, atom).ok());
+        let found = actual.and_then(|it| self.types.representations(signature.result, it).ok());
+        found.unwrap_or_default()
     }
 
     /// The least type and effect of a closed program of this ordinary type.
@@ -213,7 +231,7 @@ impl<'a> Constraints<'a> {
             }
             Op::Read => {
                 self.access(first, Access::Read);
-                if self.has_part(ty, Part::Function) {
+                if self.types.may_hold_function(ty) == Ok(true) {
                     self.perform(Act::Diverge, Cause::StoredFunction);
                 }
                 return self.part(first, 0);
@@ -259,6 +277,7 @@ impl<'a> Constraints<'a> {
                 let instance = Instance {
                     params: &former.parts,
                     regions: HashMap::from_iter([(Region::DEFAULT, region)]),
+                    ..Instance::default()
                 };
                 let case = self.types.variants[id.index()].constructors.get(tag);
                 let fields = case.map(|case| case.fields.clone()).unwrap_or_default();
@@ -289,8 +308,12 @@ impl<'a> Constraints<'a> {
             }
             regions.push(region);
         }
+        let operands = binding.args.iter().flat_map(|it| atom_type(self.types, self.program, it));
+        let operands: Vec<_> = operands.collect();
+        let instances = self.types.instances(cited, ty, &operands).unwrap_or_default();
         let instance = Instance {
             params: &[],
+            types: instances.into_iter().map(|(variable, ty)| (variable, self.fresh(ty))).collect(),
             regions: (1..).map(Region::Global).zip(regions.clone()).collect(),
         };
         self.citations.insert(binding.var, regions);

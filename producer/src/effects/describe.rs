@@ -140,6 +140,8 @@ impl Printer<'_> {
             Type::Tuple(_) | Type::Arrow(..) => {
                 return Tightness::Product.at(place, parts.join(" * "));
             }
+            Type::Variable(name) => return format!("'{name}"),
+            Type::Opaque(name) => name,
             Type::Bool => "bool",
             Type::Int => "int",
             Type::Name => "name",

@@ -124,6 +124,10 @@ pub(super) fn rebuild(found: Constraints, solution: &Solution, signature: &Signa
             && let Some(locals) = naming.masks.get(&scope)
         {
             mask(&mut program, &mut block, locals.clone(), id(&built, result));
+        } else if let Some(result) = found.declared
+            && index as usize + 1 == found.program.blocks.len()
+        {
+            mask(&mut program, &mut block, Vec::new(), id(&built, result));
         }
         new_ids.push(BlockId(program.blocks.len() as u32));
         program.blocks.push(block);

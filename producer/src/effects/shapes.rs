@@ -48,6 +48,8 @@ pub(super) enum Notes<'a> {
 pub(super) struct Instance<'a> {
     pub params: &'a [Shape],
     pub regions: HashMap<Region, RegionVar>,
+    /// For type variables and abstract types.
+    pub types: HashMap<TypeId, Shape>,
 }
 
 impl Instance<'_> {
@@ -92,6 +94,13 @@ impl Shapes {
         }
     }
 
+    pub fn has_arrow(&self, shape: Shape) -> bool {
+        self.former(shape).is_some_and(|former| {
+            matches!(former.note, Note::Effect(_))
+                || former.parts.iter().any(|&part| self.has_arrow(part))
+        })
+    }
+
     pub fn add(&mut self, like: TypeId, parts: Vec<Shape>, note: Note) -> Shape {
         self.parts += 1 + parts.len();
         self.formers.push(Former { like, parts, note });
@@ -102,7 +111,15 @@ impl Shapes {
         if self.depth > limits::DEPTH {
             self.parts += MAX_PARTS;
         }
-        let (Ok(ty), false) = (types.get(id), self.bare.contains(&id) || self.overflowed()) else {
+        let renamed = match notes {
+            Notes::Stated(instance) if !instance.types.is_empty() => Some(&instance.types),
+            _ => None,
+        };
+        if let Some(&shape) = renamed.and_then(|types| types.get(&id)) {
+            return shape;
+        }
+        let bare = renamed.is_none() && self.bare.contains(&id);
+        let (Ok(ty), false) = (types.get(id), bare || self.overflowed()) else {
             return Shape::Bare(id);
         };
         let note = match (ty, notes) {
@@ -128,9 +145,12 @@ impl Shapes {
         let inner = components(ty);
         self.depth += 1;
         let parts = inner.iter().map(|&part| self.of(types, graph, part, notes));
-        let parts = parts.collect();
+        let parts: Vec<_> = parts.collect();
         self.depth -= 1;
-        if matches!(note, Note::None) && inner.iter().all(|part| self.bare.contains(part)) {
+        let unchanged = |(&part, &shape): (&TypeId, &Shape)| {
+            self.bare.contains(&part) && shape == Shape::Bare(part)
+        };
+        if matches!(note, Note::None) && inner.iter().zip(&parts).all(unchanged) {
             self.bare.insert(id);
             return Shape::Bare(id);
         }

@@ -24,6 +24,7 @@ impl<F: FnMut(Id)> Visitor<F> {
     pub(super) fn ty(&mut self, ty: &mut Type) {
         match ty {
             Type::Bool | Type::Int | Type::Name | Type::Param(_) => {}
+            Type::Variable(_) | Type::Opaque(_) => {}
             Type::Tuple(parts) => self.types(parts),
             Type::List(part) | Type::Option(part) | Type::Ref(_, part) => self.types([part]),
             Type::Arrow(from, _, to) => self.types([from, to]),
@@ -113,6 +114,12 @@ impl<F: FnMut(Id)> Visitor<F> {
                     self.types(types);
                 }
             }
+            Step::Pack(ty, ..) => self.types([ty]),
+            Step::Interpret(ty, forms) => {
+                self.types([ty]);
+                forms.iter_mut().for_each(|form| self.assertion(&mut form.state));
+            }
+            Step::Kind(kind) => self.assertion(&mut kind.location.footprint),
             Step::Create(location, _) => self.assertion(&mut location.footprint),
             Step::Lemma(lemma) => {
                 self.assertion(&mut lemma.requires);
@@ -126,7 +133,7 @@ impl<F: FnMut(Id)> Visitor<F> {
         for resource in &mut assertion.resources {
             match resource {
                 Resource::Cell(_, ty, ..) | Resource::Related(ty, ..) => self.types([ty]),
-                Resource::Predicate(..) => {}
+                Resource::Predicate(..) | Resource::Located(..) | Resource::Reached(..) => {}
             }
         }
     }

@@ -66,11 +66,11 @@ pub fn family(notation: Notation, id: FamilyId, family: &Family) -> Result<Item>
 
 /// How many of the variables that a declaration counts get names. The kernel pays for a count only
 /// when a step uses it, so an accepted certificate may hold any number.
-fn bound(count: u32) -> u32 {
+pub(super) fn bound(count: u32) -> u32 {
     count.min(256)
 }
 
-fn listed(names: &[Name]) -> String {
+pub(super) fn listed(names: &[Name]) -> String {
     commas(names.iter().map(|name| name.text.clone()).collect(), "none")
 }
 
@@ -80,7 +80,12 @@ fn commas(parts: Vec<String>, nothing: &str) -> String {
 
 impl Replay<'_> {
     /// Names the parameters in an assertion after the cells that hold them.
-    fn search_assertion(&self, search: &mut Search, assertion: &Assertion, known: &[Name]) {
+    pub(super) fn search_assertion(
+        &self,
+        search: &mut Search,
+        assertion: &Assertion,
+        known: &[Name],
+    ) {
         let printer = self.printer(None, known);
         for resource in &assertion.resources {
             match *resource {
@@ -97,12 +102,12 @@ impl Replay<'_> {
                 Resource::Related(ty, left, right) => {
                     search.paired([self.expr(left), self.expr(right)], ty);
                 }
-                Resource::Predicate(..) => {}
+                Resource::Predicate(..) | Resource::Located(..) | Resource::Reached(..) => {}
             }
         }
     }
 
-    fn search_params(&self, first: usize, count: u32) -> Search<'_> {
+    pub(super) fn search_params(&self, first: usize, count: u32) -> Search<'_> {
         let fresh = Fresh::Params(first as u32);
         Search::new(self.notation(), &self.session.values, fresh, count as usize)
     }
@@ -134,6 +139,14 @@ impl Replay<'_> {
                     owns.push(instance.text.clone());
                     says.push(instance);
                 }
+                Resource::Located(id, args) => says.push(self.located(*id, args, params)),
+                Resource::Reached(id, state) => {
+                    says.push(self.reached(
+                        Phrase::atom(format!("L{}", id.index() + 1)),
+                        state,
+                        params,
+                    ));
+                }
                 &Resource::Related(ty, left, right) => {
                     says.push(Phrase::new(Level::Assign, self.related(ty, [left, right], params)));
                 }
@@ -143,12 +156,18 @@ impl Replay<'_> {
         (owns, conjunction(says))
     }
 
-    fn condition(&self, assertion: &Assertion, params: &[Name]) -> String {
+    pub(super) fn condition(&self, assertion: &Assertion, params: &[Name]) -> String {
         self.assertion(assertion, params).1
     }
 
-    pub(super) fn location(&mut self, location: &Location, arity: usize) -> (Declared, Item) {
-        let mut search = self.search_params(0, arity as u32);
+    /// A location, or with indices a kind of them, whose state has this many integers.
+    pub(super) fn location(
+        &mut self,
+        location: &Location,
+        indices: usize,
+        arity: usize,
+    ) -> (Declared, Item) {
+        let mut search = self.search_params(0, (indices + arity) as u32);
         self.search_assertion(&mut search, &location.footprint, &[]);
         let mut wishes = search.wishes;
         wishes.iter_mut().filter(|wish| wish.base.is_empty()).for_each(|w| w.base = "s".into());
@@ -161,17 +180,18 @@ impl Replay<'_> {
                 wish.base += &format!("_{count}");
             }
         }
-        let state = self.scope.preview(&wishes);
+        let all = self.scope.preview(&wishes);
+        let (indices, state) = all.split_at(indices);
         let at = |time: &'static str| {
             let timed =
                 move |name: &Name| Name { text: format!("{time}.{}", name.text), ..name.clone() };
             state.iter().map(timed)
         };
-        let both: Vec<_> = at("old").chain(at("new")).collect();
+        let both: Vec<_> = indices.iter().cloned().chain(at("old")).chain(at("new")).collect();
         let fact = |id, params| conjunction(self.printer(None, params).conjuncts(self.expr(id)));
-        let (owns, says) = self.assertion(&location.footprint, &state);
+        let (owns, says) = self.assertion(&location.footprint, &all);
         let mut parts = vec![
-            ("state", listed(&state)),
+            ("state", listed(state)),
             ("footprint", commas(owns, "nothing")),
             ("rely", says),
             ("guarantee", fact(location.guarantee, &both)),
@@ -179,11 +199,17 @@ impl Replay<'_> {
         ];
         if let Some((side, doom)) = location.doom {
             let label = ["doomed, the left having diverged", "doomed, the right having diverged"];
-            parts.push((label[side as usize], fact(doom, &state)));
+            parts.push((label[side as usize], fact(doom, state)));
         }
-        let title = format!("L{}", self.locations.len() + 1);
-        let card = Item::Card(format!("location `{title}`"), parts);
-        (Declared { title, variables: state }, card)
+        let (title, noun) = match indices {
+            [] => (format!("L{}", self.locations.len() + 1), "location"),
+            _ => {
+                parts.insert(0, ("one for each", listed(indices)));
+                (format!("K{}", self.kinds.len() + 1), "kind of location")
+            }
+        };
+        let card = Item::Card(format!("{noun} `{title}`"), parts);
+        (Declared { title, variables: state.to_vec() }, card)
     }
 
     pub(super) fn lemma(&mut self, lemma: &Lemma) -> (Declared, Item) {

@@ -9,6 +9,7 @@
 //! assert!(matches!(rejection.fault(), skolem_verify::Fault::Decode(_)));
 //! ```
 
+mod abstraction;
 mod claims;
 mod declarations;
 mod diagram;

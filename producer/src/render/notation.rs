@@ -107,6 +107,8 @@ impl<'a> Notation<'a> {
             Type::Bool => "bool".into(),
             Type::Int => "int".into(),
             Type::Name => "name".into(),
+            Type::Variable(name) => format!("'{}", quoted(name)),
+            Type::Opaque(name) => quoted(name),
             Type::Param(number) => type_variable(*number as usize),
             Type::Tuple(parts) if parts.is_empty() => "unit".into(),
             Type::Tuple(parts) => Tightness::Product.at(place, tight(parts).join(" * ")),
@@ -126,6 +128,17 @@ impl<'a> Notation<'a> {
                 let to = self.ty_at(*to, Tightness::Arrow, room);
                 Tightness::Arrow.at(place, format!("{from} {}-> {to}", effect.unwrap_or_default()))
             }
+        }
+    }
+
+    /// A claim's result type, after the abstract types that it binds.
+    pub fn result(self, ty: TypeId) -> String {
+        let mut bound = self.types.within([ty]).unwrap_or_default();
+        bound.retain(|&part| matches!(self.shape(Some(part)), Some(Type::Opaque(_))));
+        let names: Vec<_> = bound.into_iter().map(|part| self.ty(part)).collect();
+        match names.is_empty() {
+            true => self.ty(ty),
+            false => format!("exists {}. {}", names.join(" "), self.ty(ty)),
         }
     }
 

@@ -25,6 +25,10 @@ pub struct Replay<'a> {
     pub scope: Scope,
     pub locations: Vec<Declared>,
     pub lemmas: Vec<Declared>,
+    /// Each kind of location, with the number of its indices.
+    pub kinds: Vec<(Declared, usize)>,
+    /// The witnesses of each form of each abstract type.
+    pub forms: Vec<(TypeId, Vec<Vec<Wish>>)>,
     /// The witnesses of each clause of each predicate.
     clauses: Vec<Vec<Vec<Wish>>>,
     pub regions: &'a [String],
@@ -80,9 +84,21 @@ pub fn outline(
     let goal = session.start(purpose, proof.stand_ins.clone())?;
     let notation = Notation { types: session.types, regions };
     let sources = [0, 1].map(|i| Source::new(notation, programs[i], session.code[i].clone()));
-    let (scope, locations, lemmas, clauses) = Default::default();
-    Replay { session, proof, sources, scope, locations, lemmas, clauses, regions, tree }
-        .run(goal, depth)
+    let (scope, locations, lemmas, kinds, forms, clauses) = Default::default();
+    Replay {
+        session,
+        proof,
+        sources,
+        scope,
+        locations,
+        lemmas,
+        kinds,
+        forms,
+        clauses,
+        regions,
+        tree,
+    }
+    .run(goal, depth)
 }
 
 pub fn instantiation(proof: &Simulation) -> &'static str {
@@ -110,6 +126,8 @@ impl Replay<'_> {
             self.scope.extend(&fresh);
             self.locations.truncate(goal.locations.len());
             self.lemmas.truncate(goal.lemmas.len());
+            self.kinds.truncate(goal.lasting.kinds.len());
+            self.forms.truncate(goal.lasting.interpretations.len());
             if let Some(heading) = heading {
                 self.tree.add(depth - 1, heading);
             }
@@ -177,13 +195,26 @@ impl Replay<'_> {
                 return self.tree.add(depth, card);
             }
             Step::Create(location, state) => {
-                let (declared, card) = self.location(location, state.len());
+                let (declared, card) = self.location(location, 0, state.len());
                 let witnesses = self.witnesses(&declared.variables, state);
                 let line = format!("create `{}`{witnesses}", declared.title);
                 self.locations.push(declared);
                 self.tree.add(depth, card);
                 line
             }
+            Step::Kind(kind) => {
+                let card = self.kind(kind);
+                return self.tree.add(depth, card);
+            }
+            Step::Interpret(ty, forms) => {
+                let card = self.interpretation(*ty, forms);
+                return self.tree.add(depth, card);
+            }
+            Step::Pack(ty, _, left, right, _) => {
+                format!("by the interpretation, `{}`", self.related(*ty, [*left, *right], &[]))
+            }
+            Step::Spawn(id, args) => self.spawn(*id, args),
+            Step::Visit(id, key) => self.visit(*id, *key),
             Step::Open(_) => return,
             Step::Close(id, state) => {
                 let Declared { title, variables } = &self.locations[id.index()];
@@ -257,7 +288,7 @@ impl Replay<'_> {
         depth: usize,
     ) {
         const MEMBERSHIP: &str = "the rely holds";
-        let is_membership = matches!(step, Step::Create(..) | Step::Close(..));
+        let is_membership = matches!(step, Step::Create(..) | Step::Spawn(..) | Step::Close(..));
         if is_membership && duties.iter().all(|duty| duty.what != MEMBERSHIP) {
             let (what, how) = (MEMBERSHIP.into(), "as it stands".into());
             self.tree.add(depth, Item::Check { what, formula: None, how });
@@ -293,6 +324,7 @@ impl Replay<'_> {
                 wishes(&self.lemmas[id.index()].variables[args.len()..])
             }
             (Step::Unfold(id, _), _) => self.clauses[id.index()][index].clone(),
+            (Step::Cases(ty, ..), _) => self.form_witnesses(*ty, index),
             _ => Vec::new(),
         };
         let fresh = self.fresh(&goal, before, &planned)?;

@@ -58,7 +58,7 @@ fn header(notation: Notation, signature: &Signature, params: &[String]) -> Strin
         Vec::from_iter((!regions.is_empty()).then(|| format!("[{}]", regions.join(", "))));
     let params = params.iter().zip(&signature.params);
     parts.extend(params.map(|(name, &ty)| format!("({name} : {})", notation.ty(ty))));
-    parts.push(format!(": {}", notation.ty(signature.result)));
+    parts.push(format!(": {}", notation.result(signature.result)));
     parts.extend(notation.effect(&signature.effect).map(|effect| format!("& {effect}")));
     parts.join(" ")
 }

@@ -37,7 +37,9 @@ impl Table<'_> {
         self.rename([&mut assertion.fact])?;
         assertion.resources.iter_mut().try_for_each(|resource| match resource {
             Resource::Cell(_, _, a, b) | Resource::Related(_, a, b) => self.rename([a, b]),
-            Resource::Predicate(_, args) => self.rename(args),
+            Resource::Predicate(_, args)
+            | Resource::Located(_, args)
+            | Resource::Reached(_, args) => self.rename(args),
         })
     }
 
@@ -51,10 +53,18 @@ impl Table<'_> {
                 [&mut call.function, &mut call.argument].into_iter().chain(&mut call.frames),
             )?;
         }
-        lemma.ensures.as_mut().map_or(Ok(()), |outcome| {
-            self.rename(&mut outcome.results)?;
-            self.assertion(&mut outcome.state)
-        })
+        lemma.ensures.as_mut().map_or(Ok(()), |outcome| self.outcome(outcome))
+    }
+
+    fn outcome(&mut self, outcome: &mut skolem_spec::Outcome) -> Result {
+        self.rename(&mut outcome.results)?;
+        self.assertion(&mut outcome.state)
+    }
+
+    fn location(&mut self, location: &mut skolem_spec::Location) -> Result {
+        self.assertion(&mut location.footprint)?;
+        self.rename(location.doom.as_mut().map(|doom| &mut doom.1))?;
+        self.rename([&mut location.guarantee, &mut location.always])
     }
 
     fn step(&mut self, step: &mut Step) -> Result {
@@ -67,13 +77,12 @@ impl Table<'_> {
             | Step::Agree(_, a, b)
             | Step::Call(_, Some((a, b))) => self.rename([a, b]),
             Step::Share(_, left, right) => self.rename(left.iter_mut().chain(right)),
-            Step::Create(location, state) => {
-                self.assertion(&mut location.footprint)?;
-                self.rename(location.doom.as_mut().map(|doom| &mut doom.1))?;
-                self.rename(
-                    [&mut location.guarantee, &mut location.always].into_iter().chain(state),
-                )
-            }
+            Step::Create(location, state) => self.location(location).and(self.rename(state)),
+            Step::Kind(kind) => self.location(&mut kind.location),
+            Step::Spawn(_, args) => self.rename(args),
+            Step::Visit(_, key) => self.rename([key]),
+            Step::Interpret(_, forms) => forms.iter_mut().try_for_each(|form| self.outcome(form)),
+            Step::Pack(_, _, a, b, witnesses) => self.rename([a, b].into_iter().chain(witnesses)),
             Step::Close(_, ids) | Step::Fold(_, _, ids) | Step::Use(_, ids) => self.rename(ids),
             Step::Lemma(lemma) => self.lemma(lemma),
             Step::Return(witnesses, stand_in) => self.rename(witnesses.iter_mut().chain(stand_in)),

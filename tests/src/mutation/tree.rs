@@ -84,7 +84,7 @@ impl Tree {
 }
 
 /// Enum cases that have the same fields, and so can be taken for each other.
-const ALIKE: [&str; 14] = [
+const ALIKE: [&str; 15] = [
     "Left Right",
     "Add Sub Mul Div Mod Less AtMost Equal And Or",
     "Fun Rec Apply If Match New Alloc Read Write Diverge",
@@ -93,6 +93,7 @@ const ALIKE: [&str; 14] = [
     "Global Local",
     "Bool Int Name",
     "List Option",
+    "Variable Opaque",
     "Associate Beta Eta Distribute Dead Duplicate Hoist Cite",
     "Reflexivity Symmetry",
     "SetsOfLocations FlatStores HeapPers",

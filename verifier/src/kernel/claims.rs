@@ -5,6 +5,7 @@ use super::derivation::Derivation;
 use super::library::{Entry, Term};
 use super::prelude::*;
 use super::simulation::{self, Purpose};
+use super::types::Part;
 use super::typing::{self, Mode};
 use crate::statement::{Kind, Statement};
 
@@ -81,6 +82,14 @@ fn typed(types: &mut Types, library: &Library, signature: &Signature, term: Type
 fn refute(types: &mut Types, library: &mut Library, holes: [Entry; 2], by: &Refutation) -> Result {
     let (result, effect) = (types.intern(Type::Int), [Action::Any].into());
     let closed = Signature { regions: Vec::new(), params: Vec::new(), result, effect };
+    if types.reaches(holes[0].signature.result, Part::Opaque)? {
+        // Each run of the hole makes new abstract types, and a context has names for one set only.
+        let is_hole = |it: &&Binding| matches!(&it.op, Op::Cite(cited) if cited.claim.is_none());
+        let count = |block: &Block| block.bindings.iter().filter(is_hole).count();
+        let mut counts = by.context.blocks.iter().rev().map(count);
+        let once = counts.next() <= Some(1) && counts.all(|count| count == 0);
+        ensure(once, "a hole with abstract types may run twice")?;
+    }
     let mut plug = |hole| -> Result<Program> {
         library.insert(None, hole);
         let typed = typing::check(types, library, &by.context, &closed, Mode::Effects);

@@ -3,7 +3,7 @@
 use super::library::resolve;
 use super::prelude::*;
 use super::types::Substitution;
-use super::typing::root;
+use super::typing::{atom_type, root, var_type};
 use super::values::weight;
 use dashu_int::ops::BitTest;
 
@@ -130,6 +130,12 @@ impl Copier<'_> {
             (Op::Cite(citation), _, Shape::Source | Shape::Witness) => {
                 let (entry, mut types) = resolve(self.types, self.library, citation)?;
                 types.regions.values_mut().for_each(|region| *region = from.types.region(*region));
+                let operands =
+                    try_map(&binding.args, |arg| atom_type(self.types, from.program, arg))?;
+                let result = var_type(from.program, binding.var)?;
+                for (variable, ty) in self.types.instances(&entry.signature, result, &operands)? {
+                    types.done.insert(variable, self.types.substitute(ty, &mut from.types)?);
+                }
                 let term = lookup(&entry.sides, citation.side as usize, "side")?;
                 let program =
                     if self.shape == Shape::Source { &term.source } else { &term.witness };

@@ -1,5 +1,7 @@
 //! Types: formation, substitution and subtyping.
 
+mod generic;
+
 use super::prelude::*;
 
 /// Hash-consed types, so that equal types have equal ids, with the declarations that they name.
@@ -8,6 +10,8 @@ pub struct Types {
     entries: Vec<Type>,
     ids: HashMap<Type, TypeId>,
     parts: HashMap<TypeId, Arc<BTreeSet<Part>>>,
+    /// Whether there is any type variable or abstract type.
+    generic: bool,
     pub variants: Vec<Variant>,
     pub families: Vec<Family>,
 }
@@ -20,9 +24,11 @@ pub enum Part {
     AnyArrow,
     TotalArrow,
     Cell,
-    /// A cell in a declaration, or one that holds more than units, booleans and integers.
+    /// A cell in a declaration.
     PrivateCell,
     AbstractCell,
+    Variable,
+    Opaque,
     Variant(VariantId),
     /// These three are not reported from inside declarations.
     Param(u32),
@@ -113,6 +119,9 @@ impl Types {
                     same("type arguments", params, args.len())?;
                 }
                 Type::Abstract(_, id) => drop(lookup(&types.families, id.index(), "family")?),
+                Type::Variable(name) | Type::Opaque(name) if name.len() > limits::NAME_BYTES => {
+                    return Err(Fault::Limit("NAME_BYTES").into());
+                }
                 _ => {}
             }
             let id = types.intern(ty.clone());
@@ -134,7 +143,7 @@ impl Types {
         let closed = parts.iter().all(|part| match *part {
             Part::Param(index) => index < variant.params,
             Part::Region(region) => region == Region::DEFAULT,
-            Part::EffectOn(_) | Part::AbstractCell => false,
+            Part::EffectOn(_) | Part::AbstractCell | Part::Variable | Part::Opaque => false,
             _ => true,
         });
         ensure(closed, "a variant mentions a region, parameter or family that it may not")?;
@@ -144,6 +153,7 @@ impl Types {
     }
 
     pub fn intern(&mut self, ty: Type) -> TypeId {
+        self.generic |= matches!(ty, Type::Variable(_) | Type::Opaque(_));
         let entries = &mut self.entries;
         *self.ids.entry(ty).or_insert_with_key(|ty| {
             entries.push(ty.clone());
@@ -188,7 +198,7 @@ impl Types {
                     todo.extend(case.fields.iter().map(|&field| (field, true)));
                 }
             }
-            for part in self.own_parts(ty, declared)? {
+            for part in Self::own_parts(ty, declared) {
                 spend(2)?;
                 let bound = matches!(part, Part::Param(_) | Part::Region(_) | Part::EffectOn(_));
                 parts.extend((!(declared && bound)).then_some(part));
@@ -197,13 +207,15 @@ impl Types {
         Ok(self.parts.entry(root).or_insert(Arc::new(parts)).clone())
     }
 
-    fn own_parts(&self, ty: &Type, declared: bool) -> Result<Vec<Part>> {
-        Ok(match *ty {
+    fn own_parts(ty: &Type, declared: bool) -> Vec<Part> {
+        match *ty {
+            Type::Variable(_) => vec![Part::Variable],
+            Type::Opaque(_) => vec![Part::Opaque],
             Type::Name => vec![Part::Name],
             Type::Param(index) => vec![Part::Param(index)],
             Type::Variant(id, _, region) => vec![Part::Variant(id), Part::Region(region)],
             Type::Abstract(region, _) => vec![Part::Cell, Part::AbstractCell, Part::Region(region)],
-            Type::Ref(region, content) if declared || !self.is_flat(content)? => {
+            Type::Ref(region, _) if declared => {
                 vec![Part::Cell, Part::PrivateCell, Part::Region(region)]
             }
             Type::Ref(region, _) => vec![Part::Cell, Part::Region(region)],
@@ -216,23 +228,16 @@ impl Types {
                 parts
             }
             _ => Vec::new(),
-        })
+        }
     }
 
-    /// Whether a type is built from units, booleans and integers, as a shared cell's content is.
-    pub fn is_flat(&self, ty: TypeId) -> Result<bool> {
-        nested(|| match self.get(ty)? {
-            Type::Tuple(parts) => {
-                parts.iter().try_fold(true, |all, &part| Ok(all && self.is_flat(part)?))
-            }
-            other => Ok(matches!(other, Type::Bool | Type::Int)),
-        })
-    }
-
-    /// Whether a type is free of names, references and functions, so that related means equal.
+    /// Whether a type is free of names, references, functions and abstract types, so that related
+    /// means equal.
     pub fn is_plain(&mut self, ty: TypeId) -> Result<bool> {
         let parts = self.parts(ty)?;
-        Ok(![Part::Name, Part::Cell, Part::Function].iter().any(|part| parts.contains(part)))
+        Ok(![Part::Name, Part::Cell, Part::Function, Part::Opaque]
+            .iter()
+            .any(|part| parts.contains(part)))
     }
 
     pub fn substitute(&mut self, id: TypeId, with: &mut Substitution) -> Result<TypeId> {

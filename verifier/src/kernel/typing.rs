@@ -23,6 +23,7 @@ pub fn check(
     signature: &Signature,
     mode: Mode,
 ) -> Result {
+    let result = result_type(types, program, signature)?;
     let mut checker = Checker {
         types,
         library,
@@ -33,10 +34,20 @@ pub fn check(
         masks: HashSet::default(),
         erasure: Substitution { keep: Keep::Nothing, ..Substitution::default() },
     };
-    let effect = checker.block(root(program)?, &signature.params, signature.result)?;
+    let effect = checker.block(root(program)?, &signature.params, result)?;
     checker.within(&effect, &signature.effect)?;
     ensure(!checker.visited.contains(&false), "a block is not part of the program")?;
     ensure(!checker.scopes.contains(&Scope::Unbound), "a variable is never bound")
+}
+
+/// The signature's result type, with the program's representation for each abstract type.
+pub fn result_type(types: &mut Types, program: &Program, signature: &Signature) -> Result<TypeId> {
+    if !types.reaches(signature.result, Part::Opaque)? {
+        return Ok(signature.result);
+    }
+    let actual = atom_type(types, program, &program.blocks[root(program)?.index()].result)?;
+    let done = types.representations(signature.result, actual)?.into_iter().collect();
+    types.substitute(signature.result, &mut Substitution { done, ..Substitution::default() })
 }
 
 pub fn root(program: &Program) -> Result<BlockId> {
@@ -83,7 +94,7 @@ pub fn effect_of(
         (Op::Read, &Type::Ref(region, content)) => {
             effect.insert(Action::Read(region));
             // A function in a cell can call itself with no `rec` in sight.
-            let knot = types.parts(content)?.contains(&Part::Function);
+            let knot = types.may_hold_function(content)?;
             effect.extend(knot.then_some(Action::Diverge));
         }
         (Op::Block(locals), _) => {
@@ -255,7 +266,7 @@ impl Checker<'_> {
         Ok(match (op, self.types.get(subject)?) {
             (Op::Prim(Prim::Equal), Type::Name | Type::Ref(..)) => (vec![first, first], bool),
             (Op::Prim(Prim::Equal), _) => {
-                ensure(self.types.is_plain(first)?, "values of this type cannot be compared")?;
+                ensure(self.types.is_comparable(first)?, "values of this type cannot be compared")?;
                 (vec![first, first], bool)
             }
             (Op::Prim(Prim::And | Prim::Or), _) => (vec![bool, bool], bool),
@@ -292,6 +303,15 @@ impl Checker<'_> {
             }
             (Op::Cite(citation), _) => {
                 let (entry, mut regions) = resolve(self.types, self.library, citation)?;
+                let opaque = self.types.reaches(entry.signature.result, Part::Opaque)?;
+                let whole = !opaque || citation.claim.is_none();
+                ensure(whole, "a claim with abstract types is cited")?;
+                for (variable, instance) in self.types.instances(&entry.signature, ty, args)? {
+                    // A representation may mention the variable, and would then contain itself.
+                    let circular = opaque && self.types.reaches(instance, Part::Opaque)?;
+                    ensure(!circular, "a type variable stands for an abstract type")?;
+                    regions.done.insert(variable, instance);
+                }
                 let mut here = |&ty: &TypeId| self.types.substitute(ty, &mut regions);
                 (try_map(&entry.signature.params, &mut here)?, here(&entry.signature.result)?)
             }

@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Name, TypeKind};
 use foldhash::{HashMap, HashSet};
 use skolem_spec::{
-    Action, Constructor, Effect, Region, Signature, Type, TypeId, Variant, VariantId,
+    Action, Constructor, Effect, Region, Signature, Type, TypeId, Variant, VariantId, limits,
 };
 use skolem_verify::kernel::types::{Part, Types};
 use std::sync::Arc;
@@ -103,11 +103,7 @@ impl Scope {
         let ids = (types.variants.len() as u32..).map(VariantId);
         for (id, declared) in ids.clone().zip(group) {
             distinct("type variable", &declared.params)?;
-            if RESERVED.contains(&&*declared.name.text) {
-                let message =
-                    format!("`{}` is reserved and cannot name a type", declared.name.text);
-                return Err(Diagnostic::new(declared.name.span, message));
-            }
+            check_unreserved(&declared.name)?;
             let former = (Head::Variant(id), declared.params.len());
             if self.formers.insert(declared.name.text.clone(), former).is_some() {
                 return Err(repeated("type", &declared.name));
@@ -155,14 +151,37 @@ impl Scope {
     pub(super) fn signature(&self, types: &mut Types, claim: &ast::Claim) -> Checked<Signature> {
         distinct("region", &claim.regions)?;
         distinct("parameter", claim.params.iter().map(|(name, _)| name))?;
-        let mut reader = Reader { scope: self, types, place: Place::Claim(&claim.regions) };
-        Ok(Signature {
+        distinct("type", &claim.exists)?;
+        for name in &claim.exists {
+            check_unreserved(name)?;
+            if self.formers.contains_key(&name.text) {
+                return Err(repeated("type", name));
+            }
+        }
+        let mut reader = Reader { scope: self, types, place: Place::Claim(&claim.regions, &[]) };
+        let params = reader.all(claim.params.iter().map(|(_, ty)| ty))?;
+        reader.place = Place::Claim(&claim.regions, &claim.exists);
+        let signature = Signature {
             regions: claim.regions.iter().map(|r| r.text.to_string()).collect(),
-            params: reader.all(claim.params.iter().map(|(_, ty)| ty))?,
+            params,
             result: reader.ty(&claim.result)?,
             effect: reader.effect(&claim.effect)?,
-        })
+        };
+        if types.check_signature(&signature).is_err() {
+            let message = "this claim has references of two types that some instance of its type \
+                           variables makes one; put them in different regions";
+            return Err(Diagnostic::new(claim.name.span, message));
+        }
+        Ok(signature)
     }
+}
+
+fn check_unreserved(name: &Name) -> Checked<()> {
+    if RESERVED.contains(&&*name.text) {
+        let message = format!("`{}` is reserved and cannot name a type", name.text);
+        return Err(Diagnostic::new(name.span, message));
+    }
+    Ok(())
 }
 
 fn has_part(types: &mut Types, ty: TypeId, part: Part) -> bool {
@@ -172,8 +191,8 @@ fn has_part(types: &mut Types, ty: TypeId, part: Part) -> bool {
 /// Where a type is written, with the names that it may use there.
 #[derive(Clone, Copy)]
 enum Place<'a> {
-    /// The claim's regions.
-    Claim(&'a [Name]),
+    /// The claim's regions, and the abstract types in scope.
+    Claim(&'a [Name], &'a [Name]),
     /// The variant's parameters.
     Declaration(&'a [Name]),
 }
@@ -197,12 +216,28 @@ impl Reader<'_> {
                 Some(index) => Type::Param(index),
                 None => return fail("this type variable is not a parameter of the type"),
             },
-            (TypeKind::Variable(_) | TypeKind::Unknown, _) => {
-                return fail("this type must be written in full");
+            (TypeKind::Variable(name), Place::Claim(..)) => {
+                let name = &name.text[1..];
+                if !name.starts_with(|c: char| c.is_ascii_lowercase() || c == '_') {
+                    return fail("the name of a type variable starts with a small letter");
+                } else if name.len() > limits::NAME_BYTES {
+                    return fail(&format!("this name has more than {} bytes", limits::NAME_BYTES));
+                }
+                Type::Variable(name.into())
+            }
+            (TypeKind::Unknown, _) => return fail("this type must be written in full"),
+            (TypeKind::Named(name, arguments), Place::Claim(_, exists))
+                if index(exists, name).is_some() =>
+            {
+                if !arguments.is_empty() {
+                    return fail("an abstract type takes no arguments");
+                }
+                Type::Opaque(name.text.to_string())
             }
             (TypeKind::Named(name, arguments), _) => {
                 let head = self.scope.former(name, arguments.len())?;
-                head.apply(self.all(arguments)?)
+                let arguments = self.all(arguments)?;
+                head.apply(self.types, arguments)
             }
             (TypeKind::Tuple(parts), _) => Type::Tuple(self.all(parts)?),
             (TypeKind::Ref(content, None), _) => Type::Ref(Region::DEFAULT, self.ty(content)?),
@@ -213,17 +248,18 @@ impl Reader<'_> {
                 Type::Arrow(self.ty(from)?, self.effect(effect)?, self.ty(to)?)
             }
         };
-        let id = self.types.intern(ty);
-        if let Place::Claim(_) = self.place
-            && has_part(self.types, id, Part::PrivateCell)
+        let stated = matches!(self.place, Place::Claim(..));
+        if let (true, &Type::Ref(_, content)) = (stated, &ty)
+            && self.types.is_plain(content) != Ok(true)
         {
-            return fail(match written.kind {
-                TypeKind::Ref(..) => {
-                    "a reference in a claim's type may hold only units, booleans, integers \
-                     and tuples of them"
-                }
-                _ => "this variant has private cells, so it cannot appear in a claim's type",
-            });
+            return fail(
+                "a reference in a claim's type may hold no name, reference, function or \
+                 abstract value",
+            );
+        }
+        let id = self.types.intern(ty);
+        if stated && has_part(self.types, id, Part::PrivateCell) {
+            return fail("this variant has private cells, so it cannot appear in a claim's type");
         }
         Ok(id)
     }
@@ -247,7 +283,7 @@ impl Reader<'_> {
 
     fn region(&self, name: &Name) -> Checked<Region> {
         let message = match self.place {
-            Place::Claim(regions) => match index(regions, name) {
+            Place::Claim(regions, _) => match index(regions, name) {
                 Some(index) => return Ok(Region::Global(index + 1)),
                 None => format!(
                     "unknown region `{0}`; list it after the claim's name, as in `[{0}]`",

@@ -273,9 +273,11 @@ impl<'a> Lowering<'a> {
         if claim.params.is_empty() {
             self.typed(&arguments[0], Ty::UNIT)?;
         }
+        self.leave_open(claim, |ty| matches!(ty, skolem_spec::Type::Variable(_)));
+        let params: Vec<_> = claim.params.iter().map(|&ty| self.import(ty)).collect();
+        let ty = self.import(claim.result);
         let mut atoms = Vec::new();
-        for (argument, &ty) in arguments.iter().zip(&claim.params) {
-            let ty = self.import(ty);
+        for (argument, ty) in arguments.iter().zip(params) {
             atoms.push(self.typed(argument, ty)?.atom);
         }
         let citation = Citation {
@@ -283,7 +285,6 @@ impl<'a> Lowering<'a> {
             side: Side::Left,
             regions: (1..=claim.regions.len() as u32).map(Region::Global).collect(),
         };
-        let ty = self.import(claim.result);
         let span = span.to(arguments[needed - 1].span);
         Ok((self.emit(Op::Cite(citation.into()), atoms, ty, span), needed))
     }

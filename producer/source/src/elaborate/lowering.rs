@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use skolem_spec::{
     Atom, Binding, Block, BlockId, Op, Program, Side, Signature, Type, TypeId, Var, VarId, limits,
 };
-use skolem_verify::kernel::types::Types;
+use skolem_verify::kernel::types::{Part, Types};
 use std::mem;
 use std::sync::Arc;
 
@@ -144,6 +144,7 @@ impl<'a> Lowering<'a> {
         let types = signature.params.iter().map(|&ty| self.import(ty));
         let params: Vec<_> = names.iter().zip(types).collect();
         let root = self.root(&params, expr)?;
+        self.leave_open(signature, |ty| matches!(ty, Type::Opaque(_)));
         let result = self.import(signature.result);
         self.expect(root.ty, result, result_span(expr))?;
         self.check_comparisons(Leftover::Int)?;
@@ -152,6 +153,17 @@ impl<'a> Lowering<'a> {
             var.ty = ty;
         }
         Ok(term)
+    }
+
+    /// Has inference find what these types of a signature stand for, wherever they are imported.
+    pub fn leave_open(&mut self, signature: &Signature, open: fn(&Type) -> bool) {
+        let roots = signature.params.iter().copied().chain([signature.result]);
+        for ty in self.types.within(roots).unwrap_or_default() {
+            if self.types.get(ty).is_ok_and(open) {
+                let unknown = self.unifier.unknown();
+                self.unifier.instances.insert(ty, unknown);
+            }
+        }
     }
 
     /// Lowers a closed expression of any type.
@@ -179,11 +191,16 @@ impl<'a> Lowering<'a> {
         for (ty, span) in mem::take(&mut self.comparisons) {
             let id = self.export(ty, leftover, span)?;
             let by_identity = matches!(self.types.get(id), Ok(Type::Name | Type::Ref(..)));
-            if !by_identity && self.types.is_plain(id) != Ok(true) {
+            if !by_identity && self.types.is_comparable(id) != Ok(true) {
+                let mut reaches = |part| self.types.reaches(id, part) == Ok(true);
+                let generic = match reaches(Part::Variable) || reaches(Part::Opaque) {
+                    true => ", nor a value of a type variable or abstract type",
+                    false => "",
+                };
                 let [ty] = self.unifier.show(self.types, [ty]);
                 let message = format!(
                     "values of type `{ty}` cannot be compared: `=` takes names, references, \
-                     and data that holds no name, reference or function"
+                     and data that holds no name, reference or function{generic}"
                 );
                 return Err(Diagnostic::new(span, message));
             }
@@ -225,6 +242,9 @@ impl<'a> Lowering<'a> {
                 let entry = self.env.type_variables.entry(name.text.clone());
                 return Ok(*entry.or_insert_with(|| self.unifier.unknown()));
             }
+            TypeKind::Named(name, parts) if parts.is_empty() && self.hole_declares(name) => {
+                (Head::Rigid(self.types.intern(Type::Opaque(name.text.to_string()))), Vec::new())
+            }
             TypeKind::Named(name, parts) => {
                 (self.scope.former(name, parts.len())?, parts.iter().collect())
             }
@@ -235,6 +255,13 @@ impl<'a> Lowering<'a> {
         let parts = parts.into_iter().map(|part| self.written_type(part));
         let parts = parts.collect::<Checked<_>>()?;
         Ok(self.unifier.known(head, parts))
+    }
+
+    /// Whether this is a client of a claim that has an abstract type of this name.
+    fn hole_declares(&self, name: &Name) -> bool {
+        let types = self.types.within(self.hole.map(|claim| claim.result)).unwrap_or_default();
+        let is_it = |ty| matches!(self.types.get(ty), Ok(Type::Opaque(it)) if **it == *name.text);
+        types.into_iter().any(is_it)
     }
 
     /// Demands that what stands at a place has a type.

@@ -28,6 +28,8 @@ pub(super) enum Head {
     Ref,
     Abstract(FamilyId),
     Arrow,
+    /// A claim's type variable or abstract type, which equals nothing else.
+    Rigid(TypeId),
 }
 
 enum Node {
@@ -60,6 +62,8 @@ pub(super) struct Unifier {
     visit: u32,
     exported: HashMap<Ty, (TypeId, u32)>,
     generics: u32,
+    /// What [`Unifier::import`] puts for some type variables or abstract types.
+    pub instances: HashMap<TypeId, Ty>,
 }
 
 impl Unifier {
@@ -71,6 +75,7 @@ impl Unifier {
             visit: 0,
             exported: HashMap::default(),
             generics: 0,
+            instances: HashMap::default(),
         }
     }
 
@@ -161,6 +166,10 @@ impl Unifier {
             Type::Int => return Ty::INT,
             Type::Name => return Ty::NAME,
             Type::Param(index) => return params[index as usize],
+            Type::Variable(_) | Type::Opaque(_) => match self.instances.get(&id) {
+                Some(&instance) => return instance,
+                None => Head::Rigid(id),
+            },
             Type::Tuple(_) => Head::Tuple,
             Type::List(_) => Head::List,
             Type::Option(_) => Head::Option,
@@ -205,7 +214,7 @@ impl Unifier {
                     height = height.max(deeper(below)?);
                     ids.push(id);
                 }
-                head.apply(ids)
+                head.apply(types, ids)
             }
         };
         Ok(*self.exported.entry(ty).or_insert((types.intern(exported), height)))
@@ -223,8 +232,9 @@ impl Unifier {
 
 impl Head {
     /// The ordinary type that this former makes of these parts.
-    pub fn apply(self, parts: Vec<TypeId>) -> Type {
+    pub fn apply(self, types: &Types, parts: Vec<TypeId>) -> Type {
         match self {
+            Self::Rigid(id) => types.entries()[id.index()].clone(),
             Self::Bool => Type::Bool,
             Self::Int => Type::Int,
             Self::Name => Type::Name,
@@ -293,7 +303,10 @@ impl Printer<'_> {
         let Some((head, parts)) = self.unifier.view(ty) else {
             let known = self.unknowns.iter().position(|&other| other == ty);
             self.unknowns.extend(known.is_none().then_some(ty));
-            return type_variable(known.unwrap_or(self.unknowns.len() - 1));
+            let name = type_variable(known.unwrap_or(self.unknowns.len() - 1));
+            let rigid = |ty: &Type| matches!(ty, Type::Variable(other) if *other == name[1..]);
+            let taken = self.types.entries().iter().any(rigid);
+            return if taken { name.replace('\'', "'_") } else { name };
         };
         if head == Head::Arrow {
             let from = self.text(parts[0], Tightness::Product);
@@ -313,6 +326,11 @@ impl Printer<'_> {
             Head::Ref => "ref",
             Head::Abstract(_) => "abstract cell",
             Head::Variant(id) => &self.types.variants[id.index()].name,
+            Head::Rigid(id) => match &self.types.entries()[id.index()] {
+                Type::Opaque(name) => name,
+                Type::Variable(name) => return format!("'{name}"),
+                _ => "",
+            },
         };
         applied(name, &parts)
     }

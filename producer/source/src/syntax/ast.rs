@@ -32,6 +32,8 @@ pub struct Claim {
     pub name: Name,
     pub regions: Vec<Name>,
     pub params: Vec<(Name, Type)>,
+    /// The abstract types of the result.
+    pub exists: Vec<Name>,
     pub result: Type,
     pub effect: Effect,
     pub left: Expr,

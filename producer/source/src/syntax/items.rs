@@ -73,6 +73,7 @@ impl Parser<'_> {
             self.expect(")")?;
         }
         self.expect(":")?;
+        let exists = self.abstract_types()?;
         let result = self.ty()?;
         let effect = match self.eat("&") {
             true => self.effect()?,
@@ -91,6 +92,7 @@ impl Parser<'_> {
             name,
             regions,
             params,
+            exists,
             result,
             effect,
             left,
@@ -98,6 +100,19 @@ impl Parser<'_> {
             right,
             advice: self.advice()?,
         })
+    }
+
+    /// `exists t u.`, if it stands here. Without the dot, `exists` is the name of a type.
+    fn abstract_types(&mut self) -> Parsed<Vec<Name>> {
+        let words = (0..).take_while(|&count| self.ahead(count) == Kind::Identifier).count();
+        if self.word() != "exists" || self.ahead(words) != Kind::Fixed(".") {
+            return Ok(Vec::new());
+        }
+        self.advance();
+        let name = |_| self.declared_name(Kind::Identifier, "the name of a type");
+        let names = (1..words).map(name).collect::<Parsed<_>>()?;
+        self.expect(".")?;
+        Ok(names)
     }
 
     pub(super) fn pair(&mut self) -> Parsed<Pair> {

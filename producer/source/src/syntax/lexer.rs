@@ -50,6 +50,9 @@ pub(super) fn tokens(text: &str, language: Language) -> Result<Vec<Token>, Diagn
             refuse_disguises(&rest[..length], start)?
         } else if first == '#' && language == Language::Bils {
             refuse_disguises(&rest[..rest.find('\n').unwrap_or(rest.len())], start)?
+        } else if first == '.' && language == Language::Sk && binds_types(text, &tokens) {
+            tokens.push(Token { kind: Kind::Fixed("."), span: span(1) });
+            1
         } else {
             let (kind, length) = token(rest, first, language)
                 .ok_or_else(|| Diagnostic::new(span(first.len_utf8()), stray(first)))?;
@@ -62,6 +65,12 @@ pub(super) fn tokens(text: &str, language: Language) -> Result<Vec<Token>, Diagn
     let end = tokens.last().map_or(0, |token| token.span.end);
     tokens.push(Token { kind: Kind::End, span: Span { start: end, end } });
     Ok(tokens)
+}
+
+/// Whether the last tokens are `exists t u`, after which alone a dot may stand.
+fn binds_types(text: &str, tokens: &[Token]) -> bool {
+    let words = tokens.iter().rev().take_while(|token| token.kind == Kind::Identifier);
+    words.skip(1).last().is_some_and(|first| &text[first.span.range()] == "exists")
 }
 
 /// The length of the comment that starts the text. Comments nest in `.sk` only.

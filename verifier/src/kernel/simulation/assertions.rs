@@ -1,6 +1,7 @@
 //! Assertions, which a goal gains or gives up, and the heap predicates defined by them.
 
 use super::Session;
+use super::abstraction::in_scope;
 use super::goal::{Cell, Goal};
 use crate::kernel::prelude::*;
 
@@ -48,6 +49,14 @@ impl Session<'_> {
                         goal.related.push(self.pair(ty, values)?);
                     }
                 }
+                Resource::Located(id, args) => {
+                    let seen = goal.lasting.located(*id, &self.values(args, at)?)?;
+                    facts.push(self.sight(goal, seen)?);
+                }
+                Resource::Reached(id, state) => {
+                    let seen = goal.reached(*id, &self.values(state, at)?)?;
+                    facts.push(self.sight(goal, seen)?);
+                }
             }
             spend(4)?;
         }
@@ -86,6 +95,14 @@ impl Session<'_> {
                     let values = [self.value(left, at)?, self.value(right, at)?];
                     self.relation(goal, ty, values)?
                 }
+                Resource::Located(id, args) => {
+                    let seen = goal.lasting.located(*id, &self.values(args, at)?)?;
+                    self.has_seen(goal, &seen)?
+                }
+                Resource::Reached(id, state) => {
+                    let seen = goal.reached(*id, &self.values(state, at)?)?;
+                    self.has_seen(goal, &seen)?
+                }
             });
         }
         let facts = self.values.and(facts)?;
@@ -105,6 +122,7 @@ impl Session<'_> {
         let clause = lookup(&predicate.clauses, clause as usize, "clause")?;
         let expected = predicate.arity as usize + clause.witnesses as usize;
         same("arguments and witnesses", expected, args.len())?;
+        in_scope(&clause.body, 0, 0)?;
         self.consume(goal, &clause.body, Reading { unknowns: 0, args: &args }, "the clause holds")?;
         args.truncate(predicate.arity as usize);
         goal.predicates.push((id, args));
@@ -125,6 +143,7 @@ impl Session<'_> {
         ensure(fits, "a predicate has the wrong number of arguments")?;
         let mut cases = Vec::new();
         for clause in &predicate.clauses {
+            in_scope(&clause.body, 0, 0)?;
             let mut case = goal.fork()?;
             spend(owned.len())?;
             let witnesses = case.facts.fresh_list(&mut self.values, clause.witnesses as usize)?;

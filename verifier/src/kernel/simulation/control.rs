@@ -5,7 +5,7 @@ use super::goal::{Control, Exit, Goal, Thread};
 use super::lemmas::Power;
 use super::locations::Since;
 use crate::kernel::prelude::*;
-use crate::kernel::types::allows;
+use crate::kernel::types::{Part, allows};
 
 impl Thread {
     pub(super) fn result(&self) -> Result<Value> {
@@ -135,6 +135,12 @@ impl Session<'_> {
         let (from, _, result_type) = self.arrow(ty)?;
         let known = !effect.contains(&Action::Any);
         if !(known && self.types.is_plain(from)? && self.types.is_plain(result_type)?) {
+            return Ok(None);
+        }
+        // Where `'a` is `name`, two calls of `unit -{al}-> 'a` differ.
+        let allocates =
+            effect.iter().any(|action| matches!(action, Action::New | Action::Alloc(_)));
+        if allocates && self.types.reaches(result_type, Part::Variable)? {
             return Ok(None);
         }
         let mut inputs = vec![function, argument];

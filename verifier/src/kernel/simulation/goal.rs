@@ -1,5 +1,6 @@
 //! A goal: the symbolic state of two programs, and what must hold when they return.
 
+use super::abstraction::Lasting;
 use super::lemmas::{Hypothesis, Power};
 use super::locations::Instance;
 use super::store::Store;
@@ -25,6 +26,9 @@ pub struct Goal {
     pub store: Store,
     pub locations: Vec<Instance>,
     pub lemmas: Vec<Hypothesis>,
+    pub lasting: Lasting,
+    /// Whether this goal runs the programs themselves, and not a function or lemma.
+    pub first: bool,
     pub power: Power,
     pub exit: Exit,
     /// Whether a side that has diverged may be treated as returning.
@@ -120,6 +124,8 @@ impl Goal {
             store: Store::default(),
             locations: Vec::new(),
             lemmas: Vec::new(),
+            lasting: Lasting::default(),
+            first: false,
             power: Power::Passing,
             exit,
             excused: false,
@@ -136,6 +142,7 @@ impl Goal {
             agreed: self.agreed.clone(),
             locations: self.locations.iter().map(Instance::later).collect(),
             lemmas: self.lemmas.clone(),
+            lasting: self.lasting.clone(),
             ..Self::empty(exit)
         })
     }
@@ -150,7 +157,7 @@ impl Goal {
         let sides = (0..2).map(|side| self.threads[side].stack.len() + 2 * self.heaps[side].len());
         let predicates = self.predicates.iter().map(|owned| 2 + owned.1.len());
         let pairs = self.related.len() + self.agreed.len();
-        let lists = pairs + self.lemmas.len() + 2 * self.locations.len();
+        let lists = pairs + self.lemmas.len() + 2 * self.locations.len() + self.lasting.size();
         let exit = if let Exit::Lemma(_, args) = &self.exit { args.len() } else { 0 };
         spend(24 + lists + exit + self.store.size() + sides.chain(predicates).sum::<usize>())
     }

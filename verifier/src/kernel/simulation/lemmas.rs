@@ -67,6 +67,8 @@ impl Session<'_> {
         let unknowns = goal.facts.unknowns;
         let proved = Hypothesis { lemma: Rc::new(lemma.clone()), unknowns, inductive: None };
         ensure(proved.calls().count() > 0, "a lemma is about no call")?;
+        goal.can_declare(&lemma.requires)?;
+        lemma.ensures.iter().try_for_each(|outcome| goal.can_declare(&outcome.state))?;
         let mut proof = goal.later(Exit::Never)?;
         let args = proof.facts.fresh_list(&mut self.values, lemma.params as usize)?;
         let (reading, (power, measure)) = (proved.reading(&args), proved.kind());

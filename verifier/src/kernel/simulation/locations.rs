@@ -1,4 +1,4 @@
-//! Abstract locations. Each is in scope from its creation on, so two in scope are never one.
+//! Abstract locations. Two that a goal has created or opened are never one.
 
 use super::Session;
 use super::assertions::Reading;
@@ -11,6 +11,8 @@ pub struct Instance {
     pub location: Rc<Location>,
     /// The unknowns that there were at its creation.
     pub unknowns: u32,
+    /// Which one of its kind it is. A location of no kind has none.
+    pub indices: Rc<[Value]>,
     /// The latest state that is known.
     pub state: Rc<[Value]>,
     pub since: Since,
@@ -43,8 +45,27 @@ impl Instance {
         Self { since: Since::Anything, entry: Entry::Untouched, open: false, ..self.clone() }
     }
 
+    /// A location that is known only to have reached a state.
+    pub(super) fn seen(of: Rc<Location>, unknowns: u32, indices: &[Value], at: &[Value]) -> Self {
+        let (since, entry, open) = (Since::Anything, Entry::Untouched, false);
+        Self {
+            location: of,
+            unknowns,
+            indices: indices.into(),
+            state: at.into(),
+            since,
+            entry,
+            open,
+        }
+    }
+
     fn reading<'a>(&self, args: &'a [Value]) -> Reading<'a> {
         Reading { unknowns: self.unknowns, args }
+    }
+
+    /// The parameters of its footprint in a state.
+    fn args(&self, state: &[Value]) -> Result<Vec<Value>> {
+        spend(self.indices.len()).map(|()| [&self.indices, state].concat())
     }
 }
 
@@ -58,28 +79,28 @@ impl Session<'_> {
         new: &[Value],
     ) -> Result<Value> {
         spend(old.len())?;
-        let states = [old, new].concat();
+        let states = instance.args(&[old, new].concat())?;
         let Location { always, guarantee, .. } = *instance.location;
         let relations = if how == Since::Anything { &[always][..] } else { &[always, guarantee] };
         self.values(relations, instance.reading(&states)).and_then(|both| self.values.and(both))
     }
 
-    /// Demands that `always` is a preorder, and so is the guarantee within it; then the footprint.
     pub(super) fn create(&mut self, goal: &mut Goal, new: &Location, state: Vec<Value>) -> Result {
+        goal.can_declare(&new.footprint)?;
+        let unknowns = goal.facts.unknowns;
+        self.establish(goal, Instance::seen(Rc::new(new.clone()), unknowns, &[], &state))
+    }
+
+    /// Demands that `always` is a preorder, and so is the guarantee within it; then the footprint.
+    pub(super) fn establish(&mut self, goal: &mut Goal, new: Instance) -> Result {
+        let instance = Instance { since: Since::Nothing, entry: Entry::Created, ..new };
+        let (footprint, unknowns) = (&instance.location.footprint, goal.facts.unknowns);
         let is_name = |ty: &TypeId| self.types.get(*ty) == Ok(&Type::Name);
-        let mut owned = new.footprint.resources.iter();
+        let mut owned = footprint.resources.iter();
         let only_names = owned.all(|it| matches!(it, Resource::Cell(_, ty, ..) if is_name(ty)));
-        if !state.is_empty() || !only_names {
+        if !instance.state.is_empty() || !only_names {
             self.need(Instantiation::HeapPers)?;
         }
-        let instance = Instance {
-            location: Rc::new(new.clone()),
-            unknowns: goal.facts.unknowns,
-            state: state.into(),
-            since: Since::Nothing,
-            entry: Entry::Created,
-            open: false,
-        };
         let mut any_state = || goal.facts.fresh_list(&mut self.values, instance.state.len());
         let (a, b, c) = (any_state()?, any_state()?, any_state()?);
         for (how, what) in [
@@ -93,8 +114,9 @@ impl Session<'_> {
             let laws = self.values.and(laws)?;
             self.require(goal, laws, what)?;
         }
-        goal.facts.unknowns = instance.unknowns;
-        self.consume(goal, &new.footprint, instance.reading(&instance.state), "the rely holds")?;
+        goal.facts.unknowns = unknowns;
+        let args = instance.args(&instance.state)?;
+        self.consume(goal, footprint, instance.reading(&args), "the rely holds")?;
         self.enters_doom(goal, &instance, None)?;
         goal.locations.push(instance);
         Ok(())
@@ -109,10 +131,12 @@ impl Session<'_> {
             self.assume(goal, moved)?;
             instance.state = state.into();
         }
+        self.identify(goal, &instance)?;
         if instance.entry == Entry::Untouched {
             instance.entry = Entry::Opened(instance.state.clone());
         }
-        self.produce(goal, &instance.location.footprint, instance.reading(&instance.state))?;
+        let args = instance.args(&instance.state)?;
+        self.produce(goal, &instance.location.footprint, instance.reading(&args))?;
         goal.locations[id.index()] = Instance { since: Since::Nothing, open: true, ..instance };
         Ok(())
     }
@@ -121,8 +145,8 @@ impl Session<'_> {
         let instance = lookup(&goal.locations, id.index(), "location")?.clone();
         ensure(instance.open, "the location is not open")?;
         same("witnesses of the state", instance.state.len(), state.len())?;
-        let footprint = &instance.location.footprint;
-        self.consume(goal, footprint, instance.reading(&state), "the rely holds")?;
+        let (footprint, args) = (&instance.location.footprint, instance.args(&state)?);
+        self.consume(goal, footprint, instance.reading(&args), "the rely holds")?;
         let moved = self.moves(&instance, Since::Anything, &instance.state, &state)?;
         self.require(goal, moved, "`always` holds")?;
         let closed = Instance { state: state.into(), open: false, ..instance.clone() };

@@ -1,5 +1,6 @@
 //! Semantic proofs: scripts that take two programs through every run that a context can cause.
 
+pub mod abstraction;
 pub mod assertions;
 pub mod code;
 pub mod control;
@@ -145,7 +146,7 @@ impl<'a> Session<'a> {
         self.effects = sides.len() == 2 && stand_ins.is_empty();
         self.derived = self.effects && matches!(purpose, Purpose::Equivalence(_));
         self.stand_ins = stand_ins;
-        let mut goal = Goal::empty(exit);
+        let mut goal = Goal { first: true, ..Goal::empty(exit) };
         let args = try_map(params, |&ty| self.introduce(&mut goal, ty))?;
         for &side in sides {
             let code = &self.code[side as usize];
@@ -185,9 +186,11 @@ impl<'a> Session<'a> {
     }
 
     fn rule(&mut self, mut goal: Goal, step: &Step) -> Result<Vec<Goal>> {
-        use Step::{Agree, Call, Create, Open, Relate, Share};
-        let passes =
-            matches!(step, Share(..) | Relate(..) | Create(..) | Open(_) | Call(..) | Agree(..));
+        use Step::{Agree, Call, Create, Open, Relate, Share, Spawn};
+        let passes = matches!(
+            step,
+            Share(..) | Relate(..) | Create(..) | Open(_) | Call(..) | Agree(..) | Spawn(..)
+        );
         ensure(!passes || goal.power == Power::Passing, "this lemma may touch only what it owns")?;
         let (values, unknowns) = (&self.values, goal.facts.unknowns);
         let one = |id: &ExprId| values.expr(*id, unknowns, 0);
@@ -240,6 +243,13 @@ impl<'a> Session<'a> {
             Step::Typed(side, claim) => self.typed(&mut goal, *side, one(claim)?)?,
             Step::Agree(ty, f, g) => started = self.agree(&mut goal, *ty, [one(f)?, one(g)?])?,
             Step::Consult(side) => return self.consult(goal, *side),
+            Step::Interpret(ty, forms) => self.interpret(&mut goal, *ty, forms)?,
+            Step::Pack(ty, form, left, right, witnesses) => {
+                self.pack(&mut goal, (*ty, *form), [one(left)?, one(right)?], &all(witnesses)?)?
+            }
+            Step::Kind(kind) => self.declare_kind(&mut goal, kind)?,
+            Step::Spawn(id, args) => self.spawn(&mut goal, *id, &all(args)?)?,
+            Step::Visit(id, key) => self.visit(&mut goal, *id, one(key)?)?,
             Step::Diverge => {
                 ensure(goal.power > Power::Summary, "a call diverges that a summary says returns")?;
                 let diverged = goal.threads.iter().all(Thread::has_diverged);

@@ -63,6 +63,8 @@ impl Session<'_> {
             return self.values.equal(left, right);
         } else if self.position(goal, ty, values)?.is_some() {
             return Ok(Value::TRUE);
+        } else if let Type::Opaque(_) = self.types.get(ty)? {
+            return Ok(Value::FALSE);
         }
         let (Some((Symbol::Data(tag), xs)), Some((other, ys))) =
             (self.values.as_constructor(left), self.values.as_constructor(right))
@@ -112,6 +114,9 @@ impl Session<'_> {
     /// Related data have one constructor, and related fields.
     pub(super) fn cases(&mut self, goal: &Goal, ty: TypeId, pair: [Value; 2]) -> Result<Vec<Goal>> {
         ensure(self.position(goal, ty, pair)?.is_some(), "the values are not known to be related")?;
+        if let Type::Opaque(_) = self.types.get(ty)? {
+            return self.unpack(goal, ty, pair);
+        }
         let mut cases = Vec::new();
         for (tag, fields) in (0..).zip(self.types.constructors(ty)?) {
             let mut case = goal.fork()?;
@@ -123,7 +128,7 @@ impl Session<'_> {
         Ok(cases)
     }
 
-    fn refine(&mut self, goal: &mut Goal, value: Value, data: Value) -> Result {
+    pub(super) fn refine(&mut self, goal: &mut Goal, value: Value, data: Value) -> Result {
         let equal = self.values.equal(value, data)?;
         self.assume(goal, equal)?;
         self.replace(goal, value, data)

@@ -205,8 +205,10 @@ impl Session<'_> {
             for side in Side::BOTH {
                 let cell = goal.heaps[side as usize].remove(&values[side as usize]);
                 if let (Some(cell), &Type::Ref(_, content)) = (cell, self.types.get(ty)?) {
-                    let flat = self.types.is_flat(content)?;
-                    ensure(flat, "a shared cell holds more than units, booleans and integers")?;
+                    ensure(
+                        self.types.is_plain(content)?,
+                        "a shared cell holds more than plain data",
+                    )?;
                     self.write(goal, side, Place::Shared(ty, values[0]), cell.content)?;
                 }
             }

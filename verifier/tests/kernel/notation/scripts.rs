@@ -54,6 +54,17 @@ impl Reader<'_> {
             "lemma" => Step::Lemma(self.lemma().into()),
             "use" => Step::Use(LemmaId(self.tokens.number()), self.exprs()),
             "call" => Step::Call(self.ty(), self.after("with", |r| Some((r.expr(), r.expr())))),
+            "interpret" => Step::Interpret(self.ty(), self.list("{}", Self::outcome)),
+            "pack" => {
+                Step::Pack(self.ty(), self.tokens.number(), self.expr(), self.expr(), self.exprs())
+            }
+            "kind" => Step::Kind(Box::new(LocationKind {
+                indices: self.tokens.number(),
+                state: self.tokens.number(),
+                location: self.location(),
+            })),
+            "spawn" => Step::Spawn(KindId(self.tokens.number()), self.exprs()),
+            "visit" => Step::Visit(KindId(self.tokens.number()), self.expr()),
             "skip" => Step::Skip,
             "doom" => Step::Doom(LocationId(self.tokens.number())),
             "return" => Step::Return(self.exprs(), self.after("with", |r| Some(r.expr()))),
@@ -105,6 +116,8 @@ impl Reader<'_> {
         let resources = self.list("[]", |r| match r.tokens.next() {
             "cell" => Resource::Cell(r.side(), r.ty(), r.expr(), r.expr()),
             "holds" => Resource::Predicate(PredicateId(r.tokens.number()), r.exprs()),
+            "located" => Resource::Located(KindId(r.tokens.number()), r.exprs()),
+            "reached" => Resource::Reached(LocationId(r.tokens.number()), r.exprs()),
             "related" => Resource::Related(r.ty(), r.expr(), r.expr()),
             other => r.tokens.unexpected(other),
         });
@@ -126,6 +139,10 @@ impl Reader<'_> {
         }
     }
 
+    fn outcome(&mut self) -> Outcome {
+        Outcome { witnesses: self.tokens.number(), results: self.exprs(), state: self.assertion() }
+    }
+
     fn lemma(&mut self) -> Lemma {
         let kind = match self.tokens.next() {
             "summary" => LemmaKind::Summary(self.exprs()),
@@ -135,16 +152,13 @@ impl Reader<'_> {
         };
         let call =
             |r: &mut Self| Some(Call { function: r.expr(), argument: r.expr(), frames: r.exprs() });
-        let outcome = |r: &mut Self| {
-            Some(Outcome { witnesses: r.tokens.number(), results: r.exprs(), state: r.assertion() })
-        };
         Lemma {
             kind,
             params: self.tokens.number(),
             requires: self.assertion(),
             left: self.after("left", call),
             right: self.after("right", call),
-            ensures: self.after("ensures", outcome),
+            ensures: self.after("ensures", |reader| Some(reader.outcome())),
         }
     }
 }

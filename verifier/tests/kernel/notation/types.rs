@@ -61,6 +61,8 @@ impl Reader<'_> {
             "option" => Type::Option(self.simple_type()),
             "ref" => Type::Ref(self.region(), self.simple_type()),
             "abstract" => Type::Abstract(self.region(), FamilyId(self.tokens.number())),
+            "opaque" => Type::Opaque(self.tokens.word().into()),
+            word if word.starts_with('\'') => Type::Variable(word[1..].into()),
             "(" => match &self.until(")", Self::ty)[..] {
                 [only] => return *only,
                 parts => Type::Tuple(parts.to_vec()),
