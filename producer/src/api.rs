@@ -27,5 +27,5 @@ pub(crate) fn prove_watched(
     options: &Options,
     starting: &(dyn Fn(&str) + Sync),
 ) -> Result<Report, Diagnostic> {
-    on_deep_stack(|| Ok(emit::certify(source, elaborate::load(source)?, options, starting)))
+    on_deep_stack(|| Ok(emit::certify(source, elaborate::load(source)?, None, options, starting)))
 }

@@ -58,6 +58,15 @@ pub struct Outcome {
     /// Whether the proof is that of [`Options::previous`].
     pub kept: bool,
     pub time: Duration,
+    pub(crate) client: Option<Client>,
+}
+
+/// An OCaml program that uses a module `M`, and behaves differently with each side.
+#[derive(Clone, Debug)]
+pub(crate) struct Client {
+    pub program: String,
+    /// What it prints before and after the change, or `None` if it never ends.
+    pub outputs: [Option<String>; 2],
 }
 
 /// Whether a claim holds. It prints as `proved`, `refuted` or `unknown`.
@@ -81,6 +90,7 @@ impl Outcome {
             advice: None,
             kept: false,
             time: Duration::ZERO,
+            client: None,
         }
     }
 

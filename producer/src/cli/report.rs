@@ -134,7 +134,8 @@ fn junit(findings: &[Finding]) -> String {
         lines.push(format!(r#"  <testsuite name="{file}" {}>"#, counts(suite)));
         for finding in suite {
             let claim = finding.claim.as_deref().map(|claim| format!(": {}", xml(claim)));
-            let mut name = format!("{file}{}", claim.unwrap_or_default());
+            let mut name =
+                format!("{}{}", file.trim_start_matches("./"), claim.unwrap_or_default());
             let count = uses.entry(name.clone()).or_default();
             *count += 1;
             if *count > 1 {

@@ -8,12 +8,14 @@ mod sides;
 use crate::deadline::Deadline;
 use crate::derivation;
 use crate::hints::Advice;
+use crate::outcome::Client;
 use crate::refutation;
 use crate::stack::guarded;
 use crate::unknown::Unknown;
 use sides::TypedTerm;
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::elaborate::{Goal, Relation, Scope};
+use skolem_source::ocaml::boundary::Boundary;
 use skolem_source::source::Source;
 use skolem_spec::{Claim, Judgement, Refutation};
 use skolem_verify::kernel::library::Library;
@@ -29,6 +31,8 @@ pub(crate) struct Task<'a> {
     pub source: &'a Source,
     pub goal: &'a Goal,
     pub advice: &'a Advice,
+    /// Present if the claim is a unit of two OCaml modules.
+    pub boundary: Option<&'a Boundary>,
 }
 
 /// What became of a claim. A `Claim` here has yet to pass the kernel.
@@ -40,8 +44,13 @@ pub(crate) enum Decision {
     Unknown(Unknown),
 }
 
-/// A client that tells two programs apart, and what it does with each, as text for the user.
-pub(crate) type Counterexample = String;
+/// A client that tells two programs apart.
+pub(crate) struct Counterexample {
+    /// The client and what it does with each, as text for the user.
+    pub text: String,
+    /// For a claim with a boundary, the same in OCaml.
+    pub client: Option<Client>,
+}
 
 /// Decides a claim. `types` grows by whatever the resulting `Claim` refers to.
 pub(crate) fn decide(types: &mut Types, task: Task, timeout: Duration) -> Decision {
@@ -138,6 +147,6 @@ fn refute(
         programs: sides.map(|side| &side.typed.program),
     };
     let found = refutation::refute(types, problem, refutation::WORK, deadline)?;
-    let shown = found.to_string();
+    let shown = Counterexample { text: found.to_string(), client: None };
     Some((found.refutation, shown))
 }

@@ -18,7 +18,14 @@ fn rules_used(text: &str) -> Vec<Vec<Rule>> {
     let (mut library, mut used) = (Library::default(), Vec::new());
     for goal in &module.claims {
         let advice = &crate::hints::Advice::of(&mut module.types, &module.scope, goal);
-        let task = Task { library: &library, scope: &module.scope, source: &source, goal, advice };
+        let task = Task {
+            library: &library,
+            scope: &module.scope,
+            source: &source,
+            goal,
+            advice,
+            boundary: None,
+        };
         let claim = match decide(&mut module.types, task, PATIENCE) {
             Decision::Proved(claim, _) => claim,
             Decision::Refuted(..) => panic!("{} is refuted", goal.name),

@@ -12,6 +12,7 @@ use crate::outcome::{Options, Outcome, Report, Verdict};
 use crate::unknown::Unknown;
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::elaborate::{Goal, Module, Scope};
+use skolem_source::ocaml::boundary::Boundary;
 use skolem_source::source::Source;
 use skolem_source::statement::{agrees, concerns};
 use skolem_spec::{Claim, limits};
@@ -26,11 +27,12 @@ use stored::Stored;
 pub(crate) fn certify(
     source: &Source,
     Module { types, claims: goals, scope }: Module,
+    boundary: Option<&Boundary>,
     options: &Options,
     starting: &dyn Fn(&str),
 ) -> Report {
     let mut stored = options.previous.and_then(Stored::open);
-    let mut draft = Draft { types, ..Draft::default() };
+    let mut draft = Draft { types, boundary, ..Draft::default() };
     let mut outcomes = Vec::new();
     for (number, goal) in (1..).zip(&goals) {
         starting(&goal.name);
@@ -54,7 +56,8 @@ pub(crate) fn certify(
 
 /// A certificate in the making.
 #[derive(Default)]
-struct Draft {
+struct Draft<'a> {
+    boundary: Option<&'a Boundary>,
     types: Types,
     library: Library,
     claims: Vec<Claim>,
@@ -65,7 +68,7 @@ struct Draft {
     last: bool,
 }
 
-impl Draft {
+impl Draft<'_> {
     fn settle(
         &mut self,
         source: &Source,
@@ -105,7 +108,8 @@ impl Draft {
             return Err(Diagnostic::new(goal.span, "interrupted before its turn").into());
         }
         let advice = &Advice::of(&mut self.types, scope, goal);
-        let task = Task { library: &self.library, scope, source, goal, advice };
+        let task =
+            Task { library: &self.library, scope, source, goal, advice, boundary: self.boundary };
         let (verdict, claim, counterexample) = match decide(&mut self.types, task, options.timeout)
         {
             Decision::Proved(claim, shown) => (Verdict::Proved, claim, shown),
@@ -117,7 +121,8 @@ impl Draft {
             true => self.claims.push(claim),
             false => drop(self.admit(claim).map_err(|rejection| refused(goal, &rejection))?),
         }
-        Ok(Outcome { counterexample, ..Outcome::new(goal, verdict) })
+        let (counterexample, client) = counterexample.map(|it| (it.text, it.client)).unzip();
+        Ok(Outcome { counterexample, client: client.flatten(), ..Outcome::new(goal, verdict) })
     }
 
     /// Takes over a stored proof, if it is of this very goal. As a last resort it brings along

@@ -59,7 +59,14 @@ fn near_misses(test: impl Fn(&mut Module, &Source, &Goal, &Goal)) {
 
 fn certify(module: &mut Module, source: &Source, goal: &Goal) -> Option<Claim> {
     let advice = &crate::hints::Advice::of(&mut module.types, &module.scope, goal);
-    let task = Task { library: &Library::default(), scope: &module.scope, source, goal, advice };
+    let task = Task {
+        library: &Library::default(),
+        scope: &module.scope,
+        source,
+        goal,
+        advice,
+        boundary: None,
+    };
     match decide(&mut module.types, task, PATIENCE) {
         Decision::Proved(claim, _) => Some(claim),
         _ => None,
