@@ -238,4 +238,6 @@ pub enum Step {
     Spawn(KindId, Vec<ExprId>),
     /// Bring into scope the location of this kind that is known to exist with this first index.
     Visit(KindId, ExprId),
+    /// Run both arms of the `If` that blocks this side, and make conditionals of what differs.
+    Merge(Side),
 }

@@ -120,7 +120,7 @@ fn steps() -> Vec<Step> {
     steps.extend([Return(vec![E], None), Return(vec![], Some(E)), Diverge]);
     steps.extend([Interpret(T, vec![form]), Pack(T, 0, E, E, vec![E]), Kind(Box::new(kind))]);
     steps.extend([Spawn(KindId(0), vec![E]), Visit(KindId(0), E)]);
-    steps.extend([Typed(Side::Left, E), Agree(T, E, E), Consult(Side::Right)]);
+    steps.extend([Typed(Side::Left, E), Agree(T, E, E), Consult(Side::Right), Merge(Side::Left)]);
     let declarations = every([
         Declaration::Functions(vec![Definition { params: 1, measure: vec![E], body: E }], vec![]),
         Declaration::Recognisers(vec![T]),

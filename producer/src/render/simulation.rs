@@ -263,6 +263,7 @@ impl Replay<'_> {
             Step::Agree(ty, left, right) => {
                 format!("pure calls of `{}` agree", self.related(*ty, [*left, *right], &[]))
             }
+            Step::Merge(side) => format!("{} takes both arms of a conditional", side_name(*side)),
             Step::Consult(side) => {
                 format!("{} passes over `{}`", side_name(*side), self.control(goal, *side))
             }

@@ -89,6 +89,7 @@ impl Table<'_> {
             Step::Declare(declaration) => self.declaration(declaration),
             Step::Run(..)
             | Step::Consult(_)
+            | Step::Merge(_)
             | Step::Branch(_)
             | Step::Apart(_)
             | Step::Open(_)

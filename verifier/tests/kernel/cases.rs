@@ -62,5 +62,5 @@ macro_rules! files {
 files! {
     types typing library claims derivation equations editor families values facts squares
     simulation machine relations control store assertions locations lemmas print theory typed
-    generic abstraction
+    generic abstraction merging
 }

@@ -22,7 +22,7 @@ pub enum Stop {
 }
 
 /// What one instruction comes to.
-enum Next {
+pub(super) enum Next {
     Value(Value),
     Arm(usize, Vec<Value>),
     Control(Control),
@@ -30,21 +30,21 @@ enum Next {
 }
 
 impl Frame {
-    fn get(&self, operand: Operand) -> Value {
+    pub(super) fn get(&self, operand: Operand) -> Value {
         match operand {
             Operand::Slot(slot) => self.slots[slot],
             Operand::Constant(value) => value,
         }
     }
 
-    fn set(&mut self, slot: usize, value: Value) -> Result {
+    pub(super) fn set(&mut self, slot: usize, value: Value) -> Result {
         spend(if Rc::strong_count(&self.slots) > 1 { 2 + self.slots.len() / 4 } else { 0 })?;
         Rc::make_mut(&mut self.slots)[slot] = value;
         Ok(())
     }
 
     /// Moves to the start of a block, with these values for its parameters.
-    fn enter(&mut self, code: &Code, block: BlockId, args: &[Value]) -> Result {
+    pub(super) fn enter(&mut self, code: &Code, block: BlockId, args: &[Value]) -> Result {
         let params = &code.blocks[&block].params;
         same("fields", params.len(), args.len())?;
         (self.block, self.position) = (block, 0);
@@ -138,7 +138,7 @@ impl Session<'_> {
         Ok(stop)
     }
 
-    fn execute(
+    pub(super) fn execute(
         &mut self,
         goal: &mut Goal,
         side: Side,

@@ -8,6 +8,7 @@ pub mod goal;
 pub mod lemmas;
 pub mod locations;
 pub mod machine;
+mod merging;
 pub mod relations;
 pub mod store;
 pub mod typed;
@@ -204,6 +205,9 @@ impl<'a> Session<'a> {
                 same("calls made", *calls, self.run(&mut goal, *side, *calls)?.1)?
             }
             Step::Branch(side) => return self.branch(goal, *side),
+            Step::Merge(side) => {
+                ensure(self.merge(&mut goal, *side)?.is_none(), "an arm cannot be merged")?
+            }
             Step::Split(formula) => return self.split(goal, one(formula)?),
             Step::Cases(ty, left, right) => {
                 return self.cases(&goal, *ty, [one(left)?, one(right)?]);

@@ -72,6 +72,7 @@ impl Reader<'_> {
             "define" | "recognise" | "theorem" => Step::Declare(self.extension(word).into()),
             "typed" => Step::Typed(self.side(), self.expr()),
             "agree" => Step::Agree(self.ty(), self.expr(), self.expr()),
+            "merge" => Step::Merge(self.side()),
             "consult" => Step::Consult(self.side()),
             other => self.tokens.unexpected(other),
         }
