@@ -26,11 +26,11 @@ let priv_outside array start count = start < 0 || count < 0 || start > length ar
 
 let sub array start count =
   if priv_outside array start count then raise (Invalid_argument "Array.sub")
-  else of_list (List.take count (List.drop start (to_list array)))
+  else of_list (List.priv_take count (List.priv_drop start (to_list array)))
 
 let priv_overwrite array at count xs =
   let old = to_list array in
-  priv_store array (List.take at old @ xs @ List.drop (at + count) old)
+  priv_store array (List.priv_take at old @ xs @ List.priv_drop (at + count) old)
 
 let fill array start count x =
   if priv_outside array start count then raise (Invalid_argument "Array.fill")
@@ -39,7 +39,7 @@ let fill array start count x =
 let blit source start target at count =
   if priv_outside source start count || priv_outside target at count then
     raise (Invalid_argument "Array.blit")
-  else priv_overwrite target at count (List.take count (List.drop start (to_list source)))
+  else priv_overwrite target at count (List.priv_take count (List.priv_drop start (to_list source)))
 
 (* A callback may write to the array, so each element is read when its turn comes. *)
 
@@ -56,7 +56,8 @@ let iteri (f : int -> 'a -> unit) array =
 let map f array = priv_tabulate (length array) (fun index -> f (get array index))
 let mapi f array = priv_tabulate (length array) (fun index -> f index (get array index))
 let mapi_inplace f array = iteri (fun index x -> set array index (f index x)) array
-let map_inplace f array = iteri (fun index x -> set array index (f x)) array
+  [@@skolem.later]
+let map_inplace f array = iteri (fun index x -> set array index (f x)) array [@@skolem.later]
 
 let fold_left f state array =
   let size = length array in
@@ -109,10 +110,12 @@ let find_mapi f array =
     else match f index (get array index) with Some y -> Some y | None -> from (index + 1)
   in
   from 0
+  [@@skolem.later]
 
 let find_map f array = find_mapi (fun _ x -> f x) array
 let find_opt test array = find_mapi (fun _ x -> if test x then Some x else None) array
 let find_index test array = find_mapi (fun index x -> if test x then Some index else None) array
+  [@@skolem.later]
 
 let split pairs =
   let xs, ys = List.split (to_list pairs) in

@@ -11,9 +11,9 @@ let compare_length_with xs n =
   let size = length xs in
   if size < n then -1 else if size = n then 0 else 1
 
-let is_empty = function [] -> true | _ :: _ -> false
+let is_empty = function [] -> true | _ :: _ -> false [@@skolem.later]
 let cons x xs = x :: xs
-let singleton x = [ x ]
+let singleton x = [ x ] [@@skolem.later]
 let hd = function x :: _ -> x | [] -> raise (Failure "hd")
 let tl = function _ :: rest -> rest | [] -> raise (Failure "tl")
 
@@ -29,17 +29,24 @@ let rec concat = function [] -> [] | xs :: rest -> xs @ concat rest
 let flatten xss = concat xss
 
 (* The first [n] elements, and the others. Both take any [n]. *)
-let rec take n xs =
-  match xs with [] -> [] | x :: rest -> if n <= 0 then [] else x :: take (n - 1) rest
+let rec priv_take n xs =
+  match xs with [] -> [] | x :: rest -> if n <= 0 then [] else x :: priv_take (n - 1) rest
 
-let rec drop n xs = match xs with [] -> [] | _ :: rest -> if n <= 0 then xs else drop (n - 1) rest
+let rec priv_drop n xs =
+  match xs with [] -> [] | _ :: rest -> if n <= 0 then xs else priv_drop (n - 1) rest
+
+(* Releases of OCaml 5 disagree on a negative [n]. *)
+let take n xs = if n < 0 then priv_unmodelled () else priv_take n xs [@@skolem.later]
+let drop n xs = if n < 0 then priv_unmodelled () else priv_drop n xs [@@skolem.later]
 
 let rec take_while keep = function
   | [] -> []
   | x :: rest -> if keep x then x :: take_while keep rest else []
+  [@@skolem.later]
 
 let rec drop_while skip xs =
   match xs with [] -> [] | x :: rest -> if skip x then drop_while skip rest else xs
+  [@@skolem.later]
 
 let rec priv_tabulate f from limit =
   if from >= limit then []
@@ -181,8 +188,9 @@ let rec priv_find_from f index = function
   | x :: rest -> (
       match f index x with Some y -> Some y | None -> priv_find_from f (index + 1) rest)
 
-let find_mapi f xs = priv_find_from f 0 xs
+let find_mapi f xs = priv_find_from f 0 xs [@@skolem.later]
 let find_index test xs = priv_find_from (fun index x -> if test x then Some index else None) 0 xs
+  [@@skolem.later]
 
 let rec filter keep = function
   | [] -> []
@@ -269,8 +277,8 @@ let rec priv_sort order rising xs =
       else [ c; b; a ]
   | _ ->
       let half = length xs / 2 in
-      let front = priv_sort order (not rising) (take half xs) in
-      let back = priv_sort order (not rising) (drop half xs) in
+      let front = priv_sort order (not rising) (priv_take half xs) in
+      let back = priv_sort order (not rising) (priv_drop half xs) in
       rev (priv_merge (fun x y -> priv_first order (not rising) x y) front back)
 
 let sort order xs = priv_sort order true xs
@@ -317,8 +325,8 @@ let rec priv_sort_distinct order rising xs =
       | Priv_after -> priv_third order rising b a c)
   | _ ->
       let half = length xs / 2 in
-      let front = priv_sort_distinct order (not rising) (take half xs) in
-      let back = priv_sort_distinct order (not rising) (drop half xs) in
+      let front = priv_sort_distinct order (not rising) (priv_take half xs) in
+      let back = priv_sort_distinct order (not rising) (priv_drop half xs) in
       rev (priv_merge_distinct order (not rising) front back)
 
 let sort_uniq order xs = priv_sort_distinct order true xs

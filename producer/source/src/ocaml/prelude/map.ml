@@ -79,7 +79,7 @@ module Make (Key : OrderedType) = struct
   let empty = { priv_bindings = [] }
   let is_empty map = List.is_empty map.priv_bindings
   let bindings map = map.priv_bindings
-  let to_list map = map.priv_bindings
+  let to_list map = map.priv_bindings [@@skolem.later]
   let cardinal map = List.length map.priv_bindings
   let singleton key value = { priv_bindings = [ (key, value) ] }
   let find_opt key map = priv_lookup key map.priv_bindings
@@ -93,6 +93,7 @@ module Make (Key : OrderedType) = struct
 
   let add_to_list key x map =
     add key (match find_opt key map with Some xs -> x :: xs | None -> [ x ]) map
+  [@@skolem.later]
 
   let iter f map = List.iter (fun (key, value) -> f key value) map.priv_bindings
   let fold f map state = List.fold_left (fun state (key, value) -> f key value state) state map.priv_bindings
@@ -134,6 +135,7 @@ module Make (Key : OrderedType) = struct
   let add_seq seq map = Seq.fold_left (fun map (key, value) -> add key value map) map seq
   let of_seq seq = add_seq seq empty
   let of_list pairs = List.fold_left (fun map (key, value) -> add key value map) empty pairs
+  [@@skolem.later]
   let mapi f map = { priv_bindings = List.map (fun (key, value) -> (key, f key value)) map.priv_bindings }
   let map f map = mapi (fun _ value -> f value) map
 

@@ -5,6 +5,7 @@
 //! - A name that starts with `priv_` is hidden from users' files.
 //! - A `val` is an unknown value, the same on both sides. A `%skolem.pure` external is one that
 //!   has no effect and returns; a `%skolem.unsupported` one makes unknown the unit that reaches it.
+//! - `[@@skolem.later]` marks a value that 4.13 lacks. Opening its module must not hide another.
 //! - The definitions are written for provers: structural recursion, with as few accumulators,
 //!   cells and exceptions as the order of callbacks allows.
 

@@ -26,7 +26,7 @@ let take_opt queue =
 
 let take queue = match take_opt queue with None -> raise Empty | Some x -> x
 let pop queue = take queue
-let drop queue = ignore (take queue)
+let drop queue = ignore (take queue) [@@skolem.later]
 let clear queue = priv_set queue []
 let copy queue = { priv_items = queue.priv_items; priv_changes = 0 }
 let is_empty queue = List.is_empty queue.priv_items

@@ -69,7 +69,7 @@ module Make (Element : OrderedType) = struct
   let empty = { priv_elements = [] }
   let is_empty set = List.is_empty set.priv_elements
   let elements set = set.priv_elements
-  let to_list set = set.priv_elements
+  let to_list set = set.priv_elements [@@skolem.later]
   let cardinal set = List.length set.priv_elements
   let singleton x = { priv_elements = [ x ] }
   let mem x set = priv_has x set.priv_elements

@@ -15,7 +15,7 @@ let pop_opt stack =
       Some x
 
 let pop stack = match pop_opt stack with None -> raise Empty | Some x -> x
-let drop stack = ignore (pop stack)
+let drop stack = ignore (pop stack) [@@skolem.later]
 let clear stack = stack.priv_items <- []
 let copy stack = { priv_items = stack.priv_items }
 let is_empty stack = List.is_empty stack.priv_items

@@ -24,7 +24,7 @@ external compare : string -> string -> int = "%compare"
 (* [count] characters from [start] on, or the error of the function called [name]. *)
 let priv_part name s start count =
   if start < 0 || count < 0 || start > length s - count then raise (Invalid_argument name)
-  else priv_string (List.take count (List.drop start (priv_chars s)))
+  else priv_string (List.priv_take count (List.priv_drop start (priv_chars s)))
 
 let sub s start count = priv_part "String.sub / Bytes.sub" s start count
 
@@ -92,13 +92,13 @@ let priv_found = function Some (index : int) -> index | None -> raise Not_found
 let priv_forward name s start c =
   if start < 0 || start > length s then raise (Invalid_argument name)
   else
-    match priv_first c (List.drop start (priv_chars s)) with
+    match priv_first c (List.priv_drop start (priv_chars s)) with
     | Some index -> Some (start + index)
     | None -> None
 
 let priv_backward name s start c =
   if start < -1 || start >= length s then raise (Invalid_argument name)
-  else priv_last c (List.take (start + 1) (priv_chars s))
+  else priv_last c (List.priv_take (start + 1) (priv_chars s))
 
 let index_opt s c = priv_first c (priv_chars s)
 let index s c = priv_found (index_opt s c)
@@ -127,7 +127,7 @@ let priv_overwrite name s start bytes at count =
   let part = priv_part name s start count in
   let old = priv_bytes_chars bytes in
   if at < 0 || at > List.length old - count then raise (Invalid_argument name)
-  else priv_bytes_store bytes (List.take at old @ priv_chars part @ List.drop (at + count) old)
+  else priv_bytes_store bytes (List.priv_take at old @ priv_chars part @ List.priv_drop (at + count) old)
 
 let blit s start bytes at count = priv_overwrite "String.blit / Bytes.blit_string" s start bytes at count
 
