@@ -1,6 +1,6 @@
 //! Proving a source.
 
-use crate::emit;
+use crate::compare::claims::certify;
 use crate::outcome::{Options, Report};
 use crate::stack::on_deep_stack;
 use crate::terms::Claim;
@@ -8,7 +8,8 @@ use skolem_source::diagnostic::Diagnostic;
 use skolem_source::elaborate;
 use skolem_source::source::Source;
 
-/// Decides every claim in a source. The error is the first syntax or type error.
+/// Decides every claim in a source. The error is the first syntax or type error. The files of
+/// a `compare` claim are read from disk, relative to the source's name.
 ///
 /// This works on threads of its own, so it needs nothing of the caller's stack.
 pub fn prove(source: &Source, options: &Options) -> Result<Report, Diagnostic> {
@@ -27,5 +28,5 @@ pub(crate) fn prove_watched(
     options: &Options,
     starting: &(dyn Fn(&str) + Sync),
 ) -> Result<Report, Diagnostic> {
-    on_deep_stack(|| Ok(emit::certify(source, elaborate::load(source)?, None, options, starting)))
+    on_deep_stack(|| certify(source, elaborate::load(source)?, options, starting))
 }

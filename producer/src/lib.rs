@@ -30,6 +30,7 @@ mod api;
 mod audit;
 #[doc(hidden)]
 pub mod cli;
+mod compare;
 mod deadline;
 mod decide;
 mod derivation;
@@ -38,6 +39,7 @@ mod emit;
 mod evaluate;
 mod facts;
 mod hints;
+mod modules;
 mod outcome;
 mod refutation;
 pub mod render;

@@ -33,8 +33,11 @@ impl Default for Options<'_> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// One for each claim, in order.
+    /// One for each claim, in order. Each unit of a `compare` counts as a claim.
     pub outcomes: Vec<Outcome>,
+    /// The units that cannot be modelled, but whose code is the same on both sides. They have no
+    /// outcome and no certificate.
+    pub unchanged: Vec<String>,
     /// The bytes of a certificate, which the verifier has accepted, of every claim that was proved
     /// or refuted. `None` if there is no such claim.
     pub certificate: Option<Vec<u8>>,
@@ -55,6 +58,8 @@ pub struct Outcome {
     pub reason: Option<Diagnostic>,
     /// What might get it decided.
     pub advice: Option<String>,
+    /// What the proof of an OCaml unit assumes, beyond what all do.
+    pub assumes: Vec<String>,
     /// Whether the proof is that of [`Options::previous`].
     pub kept: bool,
     pub time: Duration,
@@ -81,9 +86,14 @@ pub enum Verdict {
 
 impl Outcome {
     pub(crate) fn new(goal: &Goal, verdict: Verdict) -> Self {
+        Self::named(goal.name.clone(), goal.span, verdict)
+    }
+
+    pub(crate) fn named(claim: String, span: Span, verdict: Verdict) -> Self {
         Self {
-            claim: goal.name.clone(),
-            span: goal.span,
+            claim,
+            span,
+            assumes: Vec::new(),
             verdict,
             counterexample: None,
             reason: None,
@@ -107,5 +117,23 @@ impl fmt::Display for Verdict {
             Self::Refuted => "refuted",
             Self::Unknown => "unknown",
         })
+    }
+}
+
+impl fmt::Display for Client {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "This client of the module, as M, tells the two apart:")?;
+        self.program.lines().try_for_each(|line| write!(out, "\n  {line}"))?;
+        for (when, output) in ["Before", "After"].iter().zip(&self.outputs) {
+            match output.as_deref() {
+                None => write!(out, "\n{when} the change it never ends.")?,
+                Some("") => write!(out, "\n{when} the change it prints nothing.")?,
+                Some(text) => {
+                    write!(out, "\n{when} the change it prints:")?;
+                    text.lines().try_for_each(|line| write!(out, "\n  {line}"))?;
+                }
+            }
+        }
+        Ok(())
     }
 }

@@ -54,6 +54,29 @@ pub enum Judgement {
     /// its model if it has one.
     Equivalent(Typed, Vec<Equation>),
     Inequivalent(Typed, Refutation),
+    /// One of the other judgements, with notes that are not checked and are no part of the statement.
+    Noted(Vec<Note>, Box<Judgement>),
+}
+
+record! {
+    /// Text for other tools, such as the source that a claim was translated from.
+    Note {
+        subject: String,
+        name: String,
+        text: String,
+    }
+}
+
+impl Judgement {
+    /// Removes the outermost notes, and gives them.
+    pub fn take_notes(&mut self) -> Vec<Note> {
+        let (notes, bare) = match std::mem::replace(self, Self::Typing) {
+            Self::Noted(notes, bare) => (notes, *bare),
+            bare => (Vec::new(), bare),
+        };
+        *self = bare;
+        notes
+    }
 }
 
 /// One of the two programs in a claim.

@@ -179,6 +179,8 @@ fn claims() -> Vec<Claim> {
     for divergence in [None, Some((Side::Right, Box::new(simulation(FlatStores))))] {
         judgements.push(Inequivalent(plain.clone(), Refutation { context: program(), divergence }));
     }
+    let note = Note { subject: "before".into(), name: "a.ml".into(), text: "let a = 1".into() };
+    judgements.push(Noted(vec![note], Box::new(Typing)));
     let left = Typed { model: Some(Box::new(model)), ..plain };
     let signature =
         Signature { regions: vec!["r".into()], params: vec![T], result: T, effect: effect() };

@@ -8,6 +8,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod change;
 pub mod diagnostic;
 pub mod elaborate;
 pub mod ocaml;

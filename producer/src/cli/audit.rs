@@ -108,9 +108,10 @@ impl Audit {
 }
 
 fn conclude(terminal: &Terminal, format: Format, findings: &[Finding]) -> Exit {
-    format.print(terminal, findings);
+    format.print(terminal, "skolem audit", findings);
     let failed = findings.iter().filter(|finding| finding.fails()).count();
-    terminal.note(&format!("audit: {} certified, {failed} to mend", findings.len() - failed));
+    let certified = findings.iter().filter(|finding| finding.status == Status::Certified).count();
+    terminal.note(&format!("audit: {certified} certified, {failed} to mend"));
     if failed == 0 { Exit::Yes } else { Exit::No }
 }
 
@@ -238,12 +239,14 @@ impl Folder {
         let statements = match bytes.as_deref().map(verify).transpose() {
             Ok(statements) => statements.unwrap_or_default(),
             Err(why) => {
-                let fix = files::newer_format(bytes.as_deref()).is_none().then_some(prove);
+                let fix =
+                    files::refuse_newer_format(certificate, bytes.as_deref()).ok().map(|()| prove);
                 return failed(certificate, Status::Rejected, why.to_string(), fix);
             }
         };
         let at = |span, finding| Finding { line: Some(source.position(span).0), ..finding };
-        let claims = match on_deep_stack(|| standings(&source, &statements)) {
+        let bytes = bytes.unwrap_or_default();
+        let claims = match on_deep_stack(|| standings(&source, (&bytes, &statements))) {
             Ok(claims) => claims,
             Err(error) => {
                 let invalid = finding(path, Status::Invalid, error.message, None);
@@ -254,6 +257,10 @@ impl Folder {
         for (claim, span, standing) in &claims {
             let (status, message, fix) = match standing {
                 Standing::Certified => (Status::Certified, "it is certified as it stands", None),
+                Standing::Unchanged => {
+                    (Status::Unchanged, "its code is the same on both sides", None)
+                }
+                Standing::Unsupported(reason) => (Status::Missing, reason.as_str(), None),
                 Standing::Missing => {
                     (Status::Missing, "it has no certificate", Some(prove.clone()))
                 }
@@ -273,7 +280,7 @@ impl Folder {
             findings.push(at(*span, Finding { claim: Some(claim.clone()), ..finding }));
         }
         let named = claims.iter().map(|claim| claim.0.as_str()).collect();
-        for claim in orphans(&bytes.unwrap_or_default(), &statements, &named) {
+        for claim in orphans(&bytes, &statements, &named) {
             let fix = if claims.is_empty() { &remove } else { &prove };
             let message = "the source has no such claim".into();
             let finding = finding(certificate, Status::Orphaned, message, Some(fix.clone()));
@@ -284,5 +291,5 @@ impl Folder {
 }
 
 fn finding(file: &Path, status: Status, message: String, fix: Option<String>) -> Finding {
-    Finding { file: file.to_string_lossy().into(), line: None, claim: None, status, message, fix }
+    Finding { fix, ..Finding::new(file.to_string_lossy().into(), status, message) }
 }

@@ -99,12 +99,16 @@ pub(super) fn read_source(path: &Path) -> Result<Source, String> {
     Source::decode(&path.to_string_lossy(), &bytes).map_err(|error| format!("{path:?}: {error}"))
 }
 
-/// The format version of a certificate, if a later release wrote it.
-pub(super) fn newer_format(bytes: Option<&[u8]>) -> Option<u64> {
+/// Fails on a certificate that a later release wrote, which may well be good.
+pub(super) fn refuse_newer_format(path: &Path, bytes: Option<&[u8]>) -> Result<(), String> {
     // The version stands near the start, and the rest need not be decoded.
-    match Certificate::decode(bytes.map(|bytes| bytes.get(..32).unwrap_or(bytes))?) {
-        Err(DecodeError::UnknownVersion(found)) if found > u64::from(VERSION) => Some(found),
-        _ => None,
+    match bytes.map(|bytes| Certificate::decode(bytes.get(..32).unwrap_or(bytes))) {
+        Some(Err(DecodeError::UnknownVersion(found))) if found > u64::from(VERSION) => {
+            Err(format!(
+                "{path:?} has format version {found}, from a later Skolem; upgrade, or replace it with --force"
+            ))
+        }
+        _ => Ok(()),
     }
 }
 

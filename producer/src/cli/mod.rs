@@ -1,6 +1,7 @@
 //! The `skolem` command: one file a subcommand.
 
 mod audit;
+mod compare;
 mod files;
 mod infer;
 mod prove;
@@ -17,13 +18,15 @@ use terminal::Terminal;
 
 const HELP: &str = "\
 Examples:
+  skolem compare a.ml b.ml  can a client tell two versions of an OCaml module apart?
+  skolem compare --git main the same for each module that a branch changes
   skolem prove swap.sk      decide its claims, and write swap.cert
   skolem-verify swap.cert   check that with the small, separate verifier
   skolem audit claims/      in CI: is every claim certified as it now stands?
 
 `skolem help COMMAND` tells more.";
 
-/// Proves equivalences and effect typings of stateful ML programs, with certificates.
+/// Proves that a change to an OCaml module or an ML-like program is harmless, with certificates.
 #[derive(Parser)]
 #[command(name = "skolem", version, after_help = HELP)]
 struct Arguments {
@@ -33,6 +36,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Prove that no client can tell two versions of an OCaml module apart, or show one that can
+    #[command(after_help = compare::HELP)]
+    Compare(compare::Compare),
     /// Decide every claim in some sources, and write their certificates
     #[command(after_help = prove::HELP)]
     Prove(prove::Prove),
@@ -76,6 +82,18 @@ enum Exit {
     Interrupted = 130,
 }
 
+impl Exit {
+    /// The status of a run of the prover.
+    fn of(failed: bool, refuted: usize, unknown: usize) -> Self {
+        match (failed, refuted, unknown) {
+            (true, _, _) => Self::BadInput,
+            (_, 1.., _) => Self::No,
+            (_, _, 1..) => Self::Unknown,
+            _ => Self::Yes,
+        }
+    }
+}
+
 /// Makes Ctrl-C end the searches, so that what is finished can be saved. A second one ends all.
 fn catch_interrupt() {
     // Without a handler the signal still ends the process.
@@ -90,6 +108,7 @@ fn catch_interrupt() {
 pub fn main() -> ExitCode {
     let terminal = Terminal::new();
     let exit = match Arguments::parse().command {
+        Command::Compare(command) => command.run(&terminal),
         Command::Prove(command) => command.run(&terminal),
         Command::Audit(command) => command.run(&terminal),
         Command::Lock(folder) => folder.write_lock(&terminal),

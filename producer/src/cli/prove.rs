@@ -61,6 +61,7 @@ struct Tally {
     proved: usize,
     refuted: usize,
     unknown: usize,
+    unchanged: usize,
     errors: usize,
 }
 
@@ -101,19 +102,14 @@ impl Prove {
             terminal.note("interrupted; the claims that were decided are saved");
             return Ok(Exit::Interrupted);
         }
-        let Tally { proved, refuted, unknown, errors } = tally;
-        if proved + refuted + unknown + errors == 0 && units.len() == all {
+        let Tally { proved, refuted, unknown, unchanged, errors } = tally;
+        if proved + refuted + unknown + unchanged + errors == 0 && units.len() == all {
             return Err("there is no claim to prove".into());
         }
         if !self.json && proved + refuted + unknown > 1 {
             terminal.note(&format!("{proved} proved, {refuted} refuted, {unknown} unknown"));
         }
-        Ok(match (errors, refuted, unknown) {
-            (1.., _, _) => Exit::BadInput,
-            (_, 1.., _) => Exit::No,
-            (_, _, 1..) => Exit::Unknown,
-            _ => Exit::Yes,
-        })
+        Ok(Exit::of(errors > 0, refuted, unknown))
     }
 
     fn prove(&self, unit: &Unit, starting: &(dyn Fn(&str) + Sync)) -> Result<Proved, String> {
@@ -121,11 +117,8 @@ impl Prove {
         // A certificate that cannot be read may be a good one, so it is not written over.
         let read = || batch::read(&unit.certificate, limits::FILE_BYTES);
         let previous = unit.certificate.is_file().then(read).transpose()?;
-        if let Some(version) = files::newer_format(previous.as_deref()).filter(|_| !self.force) {
-            return Err(format!(
-                "{:?} has format version {version}, from a later Skolem; upgrade, or replace it with --force",
-                unit.certificate
-            ));
+        if !self.force {
+            files::refuse_newer_format(&unit.certificate, previous.as_deref())?;
         }
         let options = Options {
             timeout: self.timeout.unwrap_or(Options::DEFAULT_TIMEOUT),
@@ -146,17 +139,25 @@ impl Prove {
         Proved { source, report, written }: Proved,
         tally: &mut Tally,
     ) -> Result<(), String> {
-        let outcomes = report.map(|report| report.outcomes).unwrap_or_else(|error| {
-            terminal.diagnose("error", &error, &source);
-            if self.json {
-                let (line, column) = source.position(error.span);
-                let (file, error) = (&source.name, error.to_string());
-                let object = json!({"file": file, "line": line, "column": column, "error": error});
-                terminal.print(&object.to_string());
-            }
-            tally.errors += 1;
-            Vec::new()
-        });
+        let (outcomes, unchanged) =
+            report.map(|it| (it.outcomes, it.unchanged)).unwrap_or_else(|error| {
+                terminal.diagnose("error", &error, &source);
+                if self.json {
+                    terminal.print(&super::report::error_object(&error, &source).to_string());
+                }
+                tally.errors += 1;
+                Default::default()
+            });
+        for claim in &unchanged {
+            tally.unchanged += 1;
+            let object = json!({
+                "file": source.name, "claim": claim, "verdict": "unchanged", "millis": 0, "kept": false,
+            });
+            terminal.print(&match self.json {
+                true => object.to_string(),
+                false => escape(&format!("unchanged {}: {claim}", source.name)),
+            });
+        }
         for outcome in &outcomes {
             *match outcome.verdict {
                 Verdict::Proved => &mut tally.proved,
@@ -185,9 +186,13 @@ fn object(source: &Source, outcome: &Outcome) -> serde_json::Value {
         "millis": outcome.time.as_millis(),
         "kept": outcome.kept,
     });
+    if !outcome.assumes.is_empty() {
+        object["assumes"] = json!(outcome.assumes);
+    }
     let details = [
         ("reason", outcome.reason.as_ref().map(|reason| reason.brief(source))),
         ("advice", outcome.advice.clone()),
+        ("client", outcome.client.as_ref().map(|client| client.program.clone())),
         ("counterexample", outcome.counterexample.clone()),
     ];
     for (key, text) in details {
@@ -207,13 +212,15 @@ fn describe(terminal: &Terminal, unit: &Unit, source: &Source, outcome: &Outcome
     let verdict = terminal.paint(&format!("{:7}", outcome.verdict), colour);
     let kept = if outcome.kept { " (kept)" } else { "" };
     terminal.print(&format!(
-        "{verdict} {}: {}{kept}",
+        "{verdict} {}: {}{}{kept}",
         escape(&source.name),
-        escape(&outcome.claim)
+        escape(&outcome.claim),
+        super::report::assuming(&outcome.assumes),
     ));
     if outcome.verdict == Verdict::Refuted {
         let (certificate, claim) = (&unit.certificate, &outcome.claim);
         terminal.print(&indent(&match &outcome.counterexample {
+            Some(client) if outcome.client.is_some() => client.clone(),
             Some(client) => format!("{client}\nreplay: {}", replay_command(certificate, claim)),
             None => format!("the proof of its opposite: skolem show {}", files::word(certificate)),
         }));

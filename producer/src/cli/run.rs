@@ -142,7 +142,7 @@ impl Run {
     fn client(
         &self,
         terminal: &Terminal,
-        Module { mut types, scope, claims }: Module,
+        Module { mut types, scope, claims, .. }: Module,
         name: &str,
         text: &Source,
     ) -> Result<Exit, Failure> {

@@ -43,7 +43,12 @@ impl<F: FnMut(Id)> Visitor<F> {
     pub(super) fn claim(&mut self, claim: &mut Claim) {
         self.types(claim.signature.params.iter_mut().chain([&mut claim.signature.result]));
         self.typed(&mut claim.left);
-        match &mut claim.judgement {
+        self.judgement(&mut claim.judgement);
+    }
+
+    fn judgement(&mut self, judgement: &mut Judgement) {
+        match judgement {
+            Judgement::Noted(_, bare) => self.judgement(bare),
             Judgement::Typing => {}
             Judgement::Equivalent(right, steps) => {
                 self.typed(right);

@@ -1,10 +1,12 @@
 //! From a source's claims to its certificate: decide each in turn, check it, and seal the lot.
 
 mod ids;
+mod join;
 mod seal;
 mod stored;
 
 pub(crate) use ids::cited;
+pub(crate) use join::{Joined, notes};
 
 use crate::decide::{Decision, Task, decide};
 use crate::hints::Advice;
@@ -26,7 +28,7 @@ use stored::Stored;
 /// Decides every claim of a module. `starting` hears the name of each. It needs a deep stack.
 pub(crate) fn certify(
     source: &Source,
-    Module { types, claims: goals, scope }: Module,
+    Module { types, claims: goals, scope, .. }: Module,
     boundary: Option<&Boundary>,
     options: &Options,
     starting: &dyn Fn(&str),
@@ -51,7 +53,7 @@ pub(crate) fn certify(
     {
         *bytes = options.previous.unwrap_or_default().to_vec();
     }
-    Report { outcomes, certificate: certificate.map(|(bytes, _)| bytes) }
+    Report { outcomes, unchanged: Vec::new(), certificate: certificate.map(|(bytes, _)| bytes) }
 }
 
 /// A certificate in the making.

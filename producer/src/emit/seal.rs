@@ -77,7 +77,7 @@ impl Used {
 
 /// A certificate whose tables hold only what the claims use, in the same order, and the
 /// renumbering that undoes this.
-fn compact(types: &Types, mut claims: Vec<Claim>) -> (Certificate, Renumbering) {
+pub(super) fn compact(types: &Types, mut claims: Vec<Claim>) -> (Certificate, Renumbering) {
     let mut used = Used::default();
     claims.iter_mut().for_each(|claim| used.visitor(types).claim(claim));
     let mut forth = Renumbering::default();

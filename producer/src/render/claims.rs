@@ -4,7 +4,7 @@ use super::notation::{Notation, quoted};
 use super::outline::{self, Code, Item, Outline, Part, Tree, side_name};
 use super::simulation::instantiation;
 use super::stated::{Stated, faithful};
-use super::{declarations, parting, program, rewrites, simulation};
+use super::{declarations, ocaml, parting, program, rewrites, simulation};
 use skolem_spec::{
     Certificate, Claim, Equation, FamilyId, Judgement, Op, Program, Refutation, Side, Signature,
     Simulation, Typed,
@@ -23,10 +23,13 @@ const PATIENCE: u64 = 1_000_000;
 
 /// Replays a certificate that the verifier has accepted with these statements.
 pub fn outline(certificate: Certificate, statements: &[Statement]) -> Result<Outline> {
-    let Certificate { work, types, variants, families, claims } = certificate;
+    let Certificate { work, types, variants, families, mut claims } = certificate;
     let mut types = Types::load(&types, variants, families)?;
     let notation = Notation { types: &types, regions: &[] };
-    let mut declarations = Tree::default();
+    let (mut declarations, mut origins) = (Tree::default(), ocaml::Origins::default());
+    for claim in &mut claims {
+        ocaml::outline(&claim.judgement.take_notes(), statements, &mut declarations, &mut origins);
+    }
     for variant in &types.variants {
         declarations.add(0, Item::Step(format!("`{}`", notation.declaration(variant))));
     }
@@ -36,7 +39,10 @@ pub fn outline(certificate: Certificate, statements: &[Statement]) -> Result<Out
     let mut library = Library::default();
     let claims = claims.into_iter().zip(statements).map(|(claim, statement)| {
         let Claim { signature, left, judgement, .. } = claim;
-        let (types, library, tree) = (&mut types, &mut library, Tree::default());
+        let (types, library, mut tree) = (&mut types, &mut library, Tree::default());
+        if let Some(origin) = origins.remove(statement.claim()) {
+            tree.add(0, Item::Step(origin));
+        }
         Writer { types, library, signature: &signature, patience: work.max(PATIENCE), tree }
             .claim(statement, left, judgement)
     });
@@ -76,7 +82,7 @@ impl Writer<'_> {
         judgement: Judgement,
     ) -> Result<outline::Claim> {
         let (right, steps, refutation) = match judgement {
-            Judgement::Typing => (None, None, None),
+            Judgement::Typing | Judgement::Noted(..) => (None, None, None),
             Judgement::Equivalent(right, steps) => (Some(right), Some(steps), None),
             Judgement::Inequivalent(right, refutation) => (Some(right), None, Some(refutation)),
         };

@@ -17,6 +17,7 @@ mod formula;
 mod html;
 mod names;
 mod notation;
+mod ocaml;
 mod outline;
 mod parting;
 mod phrase;

@@ -130,7 +130,7 @@ pub fn examine(statement: &Statement, certificate: &Certificate) -> Result<(Clai
         Judgement::Equivalent(right, _) | Judgement::Inequivalent(right, _) => {
             claim.left.model.is_none() && right.model.is_none()
         }
-        Judgement::Typing => claim.left.model.is_none(),
+        _ => claim.left.model.is_none(),
     });
     let clients = if statement.kind() == Kind::Typing { CLIENTS } else { FEW_CLIENTS };
     absent("a certified typing is false", claim.breach(derived, clients))?;

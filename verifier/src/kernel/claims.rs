@@ -33,7 +33,8 @@ pub fn check(types: &mut Types, library: &mut Library, claim: Claim) -> Result<S
 }
 
 fn judge(types: &mut Types, library: &mut Library, claim: Claim) -> Result<(Statement, Entry)> {
-    let Claim { name, signature, left, judgement } = claim;
+    let Claim { name, signature, left, mut judgement } = claim;
+    judgement.take_notes();
     ensure(!library.contains_key(&Some(name.clone())), "two claims have this name")?;
     let mut sides = vec![typed(types, library, &signature, left).map_err(|e| e.at("left side"))?];
     let mut add_right = |right| {
@@ -41,6 +42,7 @@ fn judge(types: &mut Types, library: &mut Library, claim: Claim) -> Result<(Stat
         Result::Ok([sides[0].clone(), sides[1].clone()])
     };
     let kind = match judgement {
+        Judgement::Noted(..) => return Err(violated("notes stand inside notes")),
         Judgement::Typing => Kind::Typing,
         Judgement::Equivalent(right, steps) => {
             let goal = add_right(right)?.map(|term| term.witness);

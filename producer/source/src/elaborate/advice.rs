@@ -23,6 +23,13 @@ pub struct Vocabulary {
     pub families: Vec<Arc<ast::Family>>,
 }
 
+impl WrittenAdvice {
+    /// The same for a claim whose types are not the file's, and which so cannot use its `def`s.
+    pub(super) fn without_definitions(self) -> Self {
+        Self { visible_defs: 0, ..self }
+    }
+}
+
 impl Scope {
     /// Notes the views and families of some hints, which later claims see too.
     pub(super) fn advice(&mut self, hints: &ast::Advice, params: Vec<ast::Name>) -> WrittenAdvice {

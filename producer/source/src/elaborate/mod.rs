@@ -36,10 +36,12 @@ use unify::Leftover;
 type Checked<T> = Result<T, Diagnostic>;
 
 /// All that one source file says.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Module {
     pub types: Types,
     pub claims: Vec<Goal>,
+    /// The claims about OCaml files, which have yet to be read.
+    pub comparisons: Vec<(ast::Compare, WrittenAdvice)>,
     /// The file's type declarations and `def`s.
     pub scope: Scope,
 }
@@ -80,8 +82,7 @@ impl Term {
 
 /// Parses and type-checks a file. Deep input needs a deep stack: 256 MB is enough for any.
 pub fn load(source: &Source) -> Checked<Module> {
-    let mut module =
-        Module { types: Types::default(), claims: Vec::new(), scope: Scope::default() };
+    let mut module = Module::default();
     let mut budget = Budget::for_text(source.text.len());
     match source.language {
         Language::Sk => module.add_items(syntax::parse_file(&source.text)?, &mut budget)?,
@@ -107,6 +108,13 @@ impl Module {
                     lowering.root(&[], &body)?;
                     lowering.check_comparisons(Leftover::Generic)?;
                     self.scope.define(name, body)?;
+                }
+                ast::Item::Compare(compare, hints) => {
+                    if !names.insert(compare.name.text.clone()) {
+                        return Err(declarations::repeated("claim", &compare.name));
+                    }
+                    let advice = self.scope.advice(&hints, Vec::new()).without_definitions();
+                    self.comparisons.push((*compare, advice));
                 }
                 ast::Item::Claim(claim) => {
                     if !names.insert(claim.name.text.clone()) {

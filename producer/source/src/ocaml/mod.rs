@@ -2,3 +2,6 @@
 
 pub mod boundary;
 pub mod typed;
+
+mod interim;
+pub use interim::*;

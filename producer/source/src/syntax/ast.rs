@@ -18,6 +18,18 @@ pub enum Item {
     Types(Vec<TypeDeclaration>),
     Def(Name, Expr),
     Claim(Box<Claim>),
+    Compare(Box<Compare>, Box<Advice>),
+}
+
+/// `claim name = compare "before" "after" : "interface"`. The paths are without their quotes.
+#[derive(Clone, Debug)]
+pub struct Compare {
+    pub name: Name,
+    pub before: Name,
+    pub after: Name,
+    pub interface: Option<Name>,
+    /// Whether `with` follows.
+    pub hinted: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! The grammar of whole files, and of the hints in them.
 
-use super::ast::{Annotation, Claim, Item, Name, Pair, Relation, TypeDeclaration};
+use super::ast::{Annotation, Claim, Compare, Item, Name, Pair, Relation, TypeDeclaration};
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
@@ -16,7 +16,11 @@ impl Parser<'_> {
                 let name = self.name(Kind::Identifier, "the name of the definition")?;
                 items.push(Item::Def(name, self.definition()?));
             } else if self.eat("claim") {
-                items.push(Item::Claim(self.claim()?.into()));
+                let name = self.declared_name(Kind::Identifier, "the name of the claim")?;
+                items.push(match self.sees("=") && self.ahead(2) == Kind::Path {
+                    true => Item::Compare(self.compare(name)?.into(), self.advice()?.into()),
+                    false => Item::Claim(self.claim(name)?.into()),
+                });
             } else if !self.eat(";;") {
                 return self.expected("`claim`, `def` or `type`");
             }
@@ -58,8 +62,19 @@ impl Parser<'_> {
         Ok(TypeDeclaration { name, params, constructors })
     }
 
-    fn claim(&mut self) -> Parsed<Claim> {
-        let name = self.declared_name(Kind::Identifier, "the name of the claim")?;
+    fn compare(&mut self, name: Name) -> Parsed<Compare> {
+        self.expect("=")?;
+        self.name(Kind::Identifier, "`compare`")?;
+        let path = |p: &mut Self| {
+            let Name { text, span } = p.name(Kind::Path, "a path in double quotes")?;
+            Ok(Name { text: text.trim_matches('"').into(), span })
+        };
+        let (before, after) = (path(self)?, path(self)?);
+        let interface = self.eat(":").then(|| path(self)).transpose()?;
+        Ok(Compare { name, before, after, interface, hinted: self.sees("with") })
+    }
+
+    fn claim(&mut self, name: Name) -> Parsed<Claim> {
         let region = |p: &mut Self| p.declared_name(Kind::Identifier, "the name of a region");
         let regions = match self.eat("[") {
             true => self.until(",", "]", region)?,

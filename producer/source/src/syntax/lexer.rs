@@ -1,6 +1,6 @@
 //! Tokens, for both languages.
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, escape};
 use crate::source::{Language, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,8 @@ pub(super) enum Kind {
     /// `'a`
     TypeVariable,
     Number,
+    /// A path in double quotes, which only `compare` takes.
+    Path,
     /// A keyword or a symbol.
     Fixed(&'static str),
     End,
@@ -55,6 +57,7 @@ pub(super) fn tokens(text: &str, language: Language) -> Result<Vec<Token>, Diagn
             1
         } else {
             let (kind, length) = token(rest, first, language)
+                .or_else(|| path(rest, &tokens, text).filter(|_| language == Language::Sk))
                 .ok_or_else(|| Diagnostic::new(span(first.len_utf8()), stray(first)))?;
             let span = span(length);
             tokens.push(Token { kind, span });
@@ -127,6 +130,16 @@ fn is_invisible(c: char) -> bool {
         || matches!(c, '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200d}' | '\u{2060}'..='\u{206f}')
         || matches!(c, '\u{3164}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{ffa0}')
         || matches!(c, '\u{1bca0}'..='\u{1bca3}' | '\u{1d173}'..='\u{1d17a}' | '\u{e0000}'..='\u{e0fff}')
+}
+
+/// The path that starts `rest`, if it stands among those of a `compare`. It has no escapes.
+fn path(rest: &str, before: &[Token], text: &str) -> Option<(Kind, usize)> {
+    let mut before = before.iter().rev().take(4);
+    let start = before.find(|it| !matches!(it.kind, Kind::Path | Kind::Fixed(":")))?;
+    let inside = rest.strip_prefix('"').filter(|_| &text[start.span.range()] == "compare")?;
+    let inside = &inside[..inside.find('"')?];
+    let is_plain = escape(inside) == inside && !inside.contains(is_invisible);
+    is_plain.then_some((Kind::Path, inside.len() + 2))
 }
 
 fn token(text: &str, first: char, language: Language) -> Option<(Kind, usize)> {

@@ -92,13 +92,21 @@ impl<'a> Reader<'a> {
         let effect = if self.tokens.eat("&") { self.effect() } else { [Action::Any].into() };
         self.tokens.expect("=");
         let left = self.typed();
-        let judgement = if self.tokens.eat("===") {
+        let mut judgement = if self.tokens.eat("===") {
             Judgement::Equivalent(self.typed(), self.derivation())
         } else if self.tokens.eat("=/=") {
             Judgement::Inequivalent(self.typed(), self.refutation())
         } else {
             Judgement::Typing
         };
+        while self.tokens.eat("noted") {
+            let note = Note {
+                subject: "remark".into(),
+                name: String::new(),
+                text: self.tokens.word().into(),
+            };
+            judgement = Judgement::Noted(vec![note], judgement.into());
+        }
         Claim { name, signature: Signature { regions, params, result, effect }, left, judgement }
     }
 
