@@ -46,6 +46,8 @@ pub mod render;
 mod simulation;
 mod stack;
 pub mod terms;
+#[allow(dead_code, unused_imports)]
+mod theorems;
 mod unknown;
 
 pub use api::{prove, prove_claims};

@@ -1,0 +1,475 @@
+//! The search for a proof: simplify, use the induction hypothesis, split, and when that is not
+//! enough, find a lemma.
+
+use super::case::{Case, Origin, Progress};
+use super::discover::{self, Discovery, Law, Question};
+use super::export::Exporter;
+use super::functions::Signature;
+use super::generalise::{Conjecture, Generaliser, Goal};
+use super::ground::Ground;
+use super::induction::{Induction, measures};
+use super::library::{Lemma, Library, Rule, Statement, head};
+use super::proof::{Depths, LemmaId, Proof, Source, Split, Steps, Why};
+use super::simplify::Simplifier;
+use super::splits::{self, Opening};
+use super::terms::{Callee, Op, Term, exhausted};
+use super::trace;
+use crate::deadline::Deadline;
+use crate::facts::{Verdict, check};
+use foldhash::HashMap;
+use skolem_verify::kernel::facts::Facts;
+use skolem_verify::kernel::meter::metered;
+use skolem_verify::kernel::values::Values;
+
+/// How often new instances of the hypothesis are sought in one case.
+const INSTANCE_ROUNDS: usize = 4;
+/// The work that the solver gets for a case that is not linear.
+const SOLVER_WORK: u64 = 40_000;
+
+/// How hard one round of the search tries.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Effort {
+    /// How deep lemmas may nest.
+    lemmas: u32,
+    /// How many optional splits may follow each other.
+    splits: u32,
+    /// How many measures, and how many splits at one place, are tried.
+    choices: usize,
+    /// How many terms are tried for the right side of a law.
+    terms: usize,
+    pub work: u64,
+}
+
+pub(super) const ROUNDS: [Effort; 4] = [
+    Effort { lemmas: 1, splits: 3, choices: 2, terms: 0, work: 600_000 },
+    Effort { lemmas: 2, splits: 3, choices: 2, terms: 250, work: 6_000_000 },
+    Effort { lemmas: 3, splits: 3, choices: 2, terms: 1200, work: 30_000_000 },
+    Effort { lemmas: 4, splits: 4, choices: 3, terms: 5000, work: 100_000_000 },
+];
+
+#[derive(Clone, Copy, Debug)]
+enum Status {
+    /// Its proof is under way.
+    Open,
+    Proved(LemmaId),
+    False,
+    /// In this round, with lemmas nested this deep.
+    Failed(usize, u32),
+}
+
+/// What searches have learned, which serves later ones.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Knowledge {
+    pub signature: Signature,
+    pub library: Library,
+    pub ground: Ground,
+    statuses: HashMap<Statement, Status>,
+    answers: HashMap<Question, Answer>,
+}
+
+#[derive(Clone, Debug)]
+enum Answer {
+    /// None was found among so many terms.
+    Missing(usize),
+    Conjectured(Law),
+    Installed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Failure {
+    Stuck,
+    /// A test satisfies a case.
+    False,
+}
+
+type Outcome = Result<Proof, Failure>;
+
+/// What is left to spend on the way down.
+#[derive(Clone, Copy, Debug)]
+struct Reach {
+    lemmas: u32,
+    splits: u32,
+    /// Whether the induction has yet to take its first step.
+    starting: bool,
+}
+
+/// The proof of one statement, or of the caller's goal.
+pub(super) struct Attempt {
+    pub steps: Steps,
+    induction: Option<Induction>,
+    /// Whether an equation of the hypothesis could have been read the other way.
+    ambiguous: bool,
+}
+
+impl Attempt {
+    pub fn new() -> Self {
+        Self { steps: Steps::default(), induction: None, ambiguous: false }
+    }
+}
+
+pub(super) struct Search<'a> {
+    pub knowledge: &'a mut Knowledge,
+    pub values: &'a mut Values,
+    pub deadline: Option<&'a Deadline>,
+    pub round: usize,
+    /// The functions that the caller's goal reaches.
+    pub relevant: Vec<Callee>,
+    /// How many lemmas are being proved.
+    pub nesting: u32,
+    /// The literals of the first case of the caller's goal that needed a lemma and got none.
+    pub stuck: Option<Vec<Term>>,
+}
+
+impl Search<'_> {
+    fn effort(&self) -> Effort {
+        ROUNDS[self.round]
+    }
+
+    fn must_stop(&self) -> bool {
+        exhausted() || self.deadline.is_some_and(Deadline::has_passed)
+    }
+
+    fn simplifier<'s>(&'s mut self, steps: &'s mut Steps, case: &'s mut Case) -> Simplifier<'s> {
+        let Knowledge { signature, library, .. } = self.knowledge;
+        Simplifier { signature, library, steps, case, depth: 0 }
+    }
+
+    /// Refutes the caller's facts.
+    pub fn refute(&mut self, attempt: &mut Attempt, facts: &[(Term, Why, Origin)]) -> Outcome {
+        let Effort { lemmas, splits, .. } = self.effort();
+        let reach = Reach { lemmas, splits: splits - 1, starting: false };
+        self.explore(attempt, Case::default(), reach, |simplifier| {
+            facts.iter().try_for_each(|&(fact, why, origin)| simplifier.assume(fact, why, origin))
+        })
+    }
+
+    /// Refutes a case, once `enter` has told it something more.
+    fn explore(
+        &mut self,
+        attempt: &mut Attempt,
+        mut case: Case,
+        reach: Reach,
+        enter: impl FnOnce(&mut Simplifier) -> Progress,
+    ) -> Outcome {
+        let mut simplifier = self.simplifier(&mut attempt.steps, &mut case);
+        let settled = enter(&mut simplifier).and_then(|()| {
+            simplifier.saturate()?;
+            for induction in std::iter::repeat_n(&attempt.induction, INSTANCE_ROUNDS).flatten() {
+                if !induction.apply(&mut simplifier)? {
+                    break;
+                }
+                simplifier.saturate()?;
+            }
+            Ok(())
+        });
+        if let Err(why) = settled {
+            return Ok(Proof::Absurd(why));
+        } else if self.must_stop() || case.depth + 1 == Depths::LIMIT {
+            return Err(Failure::Stuck);
+        }
+        let terms = &self.knowledge.signature.terms;
+        trace::detail(self.nesting + case.depth + 1, || {
+            format!("| {}", trace::all(&self.knowledge.signature, &case.formulas(terms)))
+        });
+        if let Some(split) = splits::forced(terms, &case) {
+            return self.split(attempt, &case, split, reach);
+        }
+        let openings = splits::optional(terms, &case);
+        if let Some(split) = self.first_step(attempt, &case, &openings, reach) {
+            return self.split(attempt, &case, split, Reach { starting: false, ..reach });
+        } else if let Some(why) = self.ask_solver(attempt, &case) {
+            return Ok(Proof::Absurd(why));
+        }
+        let reach = Reach { starting: false, ..reach };
+        match reach.lemmas {
+            0 => self.try_splits(attempt, &case, &openings, reach),
+            _ => self.stuck(attempt, case, &openings, reach),
+        }
+    }
+
+    /// The split with which an induction begins.
+    fn first_step(
+        &self,
+        attempt: &Attempt,
+        case: &Case,
+        openings: &[Opening],
+        reach: Reach,
+    ) -> Option<Split> {
+        let induction = attempt.induction.as_ref().filter(|_| reach.starting)?;
+        let terms = &self.knowledge.signature.terms;
+        let measured = terms.variables(&[induction.measure]);
+        let mut splits = openings.iter().map(|opening| opening.split);
+        let first = splits.find(|&split| match split {
+            Split::Shape(data) => measured.contains(&data),
+            Split::Truth(test) => {
+                measured.iter().any(|&v| terms.sort(v).is_free() && terms.contains(test, v))
+            }
+        });
+        first.filter(|_| case.instances.is_empty())
+    }
+
+    fn split(&mut self, attempt: &mut Attempt, case: &Case, split: Split, reach: Reach) -> Outcome {
+        let terms = &mut self.knowledge.signature.terms;
+        let arms = match split {
+            Split::Truth(formula) => vec![(formula, Term::TRUE), (terms.not(formula), Term::TRUE)],
+            Split::Shape(data) => {
+                let constructors = terms.sorts.constructors(terms.sort(data)).to_vec();
+                // The recursive cases tend to come last, and are the likeliest to fail.
+                constructors.iter().rev().map(|c| (data, terms.opened(data, c.tag))).collect()
+            }
+        };
+        let mut cases = Vec::new();
+        for (left, right) in arms {
+            let why = attempt.steps.case((left, right), case.depth);
+            let mut inner = case.fork();
+            inner.depth += 1;
+            let proof = self.explore(attempt, inner, reach, |simplifier| match split {
+                Split::Truth(_) => simplifier.assume(left, why, Origin::Goal),
+                Split::Shape(_) => simplifier.assume_shape(left, right, why),
+            })?;
+            if !proof.depths(&attempt.steps).contains(case.depth) {
+                return Ok(proof);
+            }
+            cases.push((why, proof));
+        }
+        Ok(Proof::Cases(split, cases))
+    }
+
+    fn try_splits(
+        &mut self,
+        attempt: &mut Attempt,
+        case: &Case,
+        openings: &[Opening],
+        reach: Reach,
+    ) -> Outcome {
+        let Some(splits) = reach.splits.checked_sub(1) else { return Err(Failure::Stuck) };
+        for opening in openings.iter().take(self.effort().choices) {
+            match self.split(attempt, case, opening.split, Reach { splits, ..reach }) {
+                Err(Failure::Stuck) => {}
+                settled => return settled,
+            }
+        }
+        Err(Failure::Stuck)
+    }
+
+    /// Hands a case to the solver, if it holds arithmetic or maps that rewriting does not decide.
+    fn ask_solver(&mut self, attempt: &mut Attempt, case: &Case) -> Option<Why> {
+        let signature = &self.knowledge.signature;
+        let terms = &signature.terms;
+        let formulas = case.formulas(terms);
+        let is_hard = |&term: &Term| match terms.op(term) {
+            Op::Other(symbol) => {
+                !matches!(symbol, skolem_spec::Symbol::Result | skolem_spec::Symbol::Returns)
+            }
+            op => matches!(op, Op::Mul | Op::Div),
+        };
+        let parts = terms.subterms(&formulas);
+        parts.iter().any(is_hard).then_some(())?;
+        let (refuted, _) = metered(SOLVER_WORK, || {
+            let mut exporter = Exporter::at_unknowns(signature);
+            let mut all = exporter.values(self.values, &formulas).ok()?;
+            for count in parts.into_iter().filter(|&part| terms.op(part) == Op::Count) {
+                all.push(exporter.count_bound(self.values, count).ok()?);
+            }
+            matches!(check(self.values, &Facts::default(), &all), Verdict::Unsat).then_some(())
+        });
+        let needs = case.open(terms).map(|literal| literal.why).collect();
+        refuted.map(|()| attempt.steps.holds(Term::FALSE, Source::Arithmetic, needs))
+    }
+
+    /// Settles a case that simplification leaves open, with lemmas if need be.
+    fn stuck(
+        &mut self,
+        attempt: &mut Attempt,
+        case: Case,
+        openings: &[Opening],
+        reach: Reach,
+    ) -> Outcome {
+        let Knowledge { signature, ground, .. } = self.knowledge;
+        let goal = Goal::of(&mut signature.terms, &case);
+        let Some(core) = (Generaliser { signature, ground }).core(&goal) else {
+            self.note_stuck(attempt, &goal.whole);
+            return Err(Failure::False);
+        };
+        let plain = Reach { lemmas: 0, ..reach };
+        if let Ok(proof) = self.try_splits(attempt, &case, openings, plain) {
+            return Ok(proof);
+        } else if self.discover(&core, reach.lemmas) {
+            return self.explore(attempt, case.fork(), reach, |_| Ok(()));
+        }
+        attempt.ambiguous |= case.direction.downwards.is_some();
+        let deeper = Reach { splits: reach.splits.saturating_sub(1), ..reach };
+        // A recursion on several arguments must take its whole step before the hypothesis applies.
+        let unfinished = attempt.induction.is_some()
+            && case.instances.is_empty()
+            && openings.first().is_some_and(|opening| opening.midway);
+        let (before, after) = openings.split_at(usize::from(unfinished));
+        match self.try_splits(attempt, &case, before, reach) {
+            Err(Failure::Stuck) => {}
+            settled => return settled,
+        }
+        let Knowledge { signature, ground, .. } = self.knowledge;
+        let mut conjectures = (Generaliser { signature, ground }).lemmas(&goal, &core);
+        conjectures.splice(0..0, self.range_laws(&case));
+        for Conjecture { statement, args } in conjectures {
+            let Some(lemma) = self.lemma(&statement, reach.lemmas - 1) else { continue };
+            let formula = statement.at(&mut self.knowledge.signature.terms, &args);
+            let why = attempt.steps.holds(formula, Source::Lemma(lemma, args), Vec::new());
+            let enter = |simplifier: &mut Simplifier| simplifier.assume(formula, why, Origin::Goal);
+            if let Ok(proof) = self.explore(attempt, case.fork(), plain, enter) {
+                return Ok(proof);
+            }
+        }
+        let outcome = self.try_splits(attempt, &case, after, deeper);
+        if outcome.is_err() {
+            self.note_stuck(attempt, &core);
+        }
+        outcome
+    }
+
+    fn note_stuck(&mut self, attempt: &Attempt, core: &Conjecture) {
+        if attempt.induction.is_none() && self.nesting == 0 {
+            let terms = &mut self.knowledge.signature.terms;
+            let literals = core.statement.literals.iter();
+            self.stuck = Some(literals.map(|&it| terms.instantiate(it, &core.args)).collect());
+        }
+    }
+
+    /// Proves a statement by induction, with lemmas of its own nested at most so deep.
+    fn lemma(&mut self, statement: &Statement, lemmas: u32) -> Option<LemmaId> {
+        match self.knowledge.statuses.get(statement) {
+            Some(&Status::Proved(id)) => return Some(id),
+            Some(Status::Open | Status::False) => return None,
+            Some(&Status::Failed(round, depth)) if round >= self.round && depth >= lemmas => {
+                return None;
+            }
+            _ if self.must_stop() => return None,
+            _ => {}
+        }
+        self.knowledge.statuses.insert(statement.clone(), Status::Open);
+        self.nesting += 1;
+        let share = self.effort().work / (1 + u64::from(self.nesting)).pow(2) * 2;
+        let shown = |search: &Self| trace::all(&search.knowledge.signature, &statement.literals);
+        trace::note(self.nesting, || format!("try {lemmas}: {}", shown(self)));
+        let (outcome, spent) = metered(share, || self.induct(statement, lemmas));
+        trace::note(self.nesting, || format!("{:?} work {spent}", outcome.as_ref().err()));
+        self.nesting -= 1;
+        let status = match outcome {
+            Ok(lemma) => Status::Proved(self.knowledge.library.add(lemma)),
+            Err(Failure::False) => Status::False,
+            Err(Failure::Stuck) => Status::Failed(self.round, lemmas),
+        };
+        self.knowledge.statuses.insert(statement.clone(), status);
+        if let Status::Proved(id) = status { Some(id) } else { None }
+    }
+
+    fn induct(&mut self, statement: &Statement, lemmas: u32) -> Result<Lemma, Failure> {
+        let (mut steps, mut start) = (Steps::default(), Case::default());
+        let mut simplifier = self.simplifier(&mut steps, &mut start);
+        let entered = statement.literals.iter().try_for_each(|&literal| {
+            let why = simplifier.steps.holds(literal, Source::Assumed, Vec::new());
+            simplifier.assume(literal, why, Origin::Goal)
+        });
+        let settled = entered.and_then(|()| simplifier.saturate());
+        let constant = simplifier.terms().int(0);
+        let lemma =
+            |measure, steps, proof| Lemma { statement: statement.clone(), measure, steps, proof };
+        if let Err(why) = settled {
+            return Ok(lemma(constant, steps, Proof::Absurd(why)));
+        }
+        let mut measures = measures(&mut self.knowledge.signature, &start);
+        measures.truncate(self.effort().choices);
+        measures.extend(measures.is_empty().then_some(constant));
+        // A plain induction on any measure is better than one that needs lemmas.
+        let depths = if lemmas > 0 && measures.len() > 1 { vec![0, lemmas] } else { vec![lemmas] };
+        for (lemmas, &measure) in depths.iter().flat_map(|&d| measures.iter().map(move |m| (d, m)))
+        {
+            let signature = &self.knowledge.signature;
+            let induction = Some(Induction::new(signature, statement.clone(), measure, &start));
+            let mut attempt = Attempt { steps: steps.clone(), induction, ambiguous: false };
+            for contrary in [false, true] {
+                let mut case = start.fork();
+                case.direction.contrary = contrary;
+                let reach = Reach { lemmas, splits: self.effort().splits, starting: true };
+                match self.explore(&mut attempt, case, reach, |_| Ok(())) {
+                    Ok(proof) => return Ok(lemma(measure, attempt.steps, proof)),
+                    Err(Failure::False) => return Err(Failure::False),
+                    Err(Failure::Stuck) if attempt.ambiguous => {}
+                    Err(Failure::Stuck) => break,
+                }
+            }
+        }
+        Err(Failure::Stuck)
+    }
+
+    /// The law that answers a question, unless it is in use already.
+    fn law(&mut self, question: Question) -> Option<Law> {
+        let allowance = self.effort().terms;
+        let Knowledge { signature, ground, library, answers, .. } = self.knowledge;
+        match answers.get(&question) {
+            _ if allowance == 0 => return None,
+            Some(Answer::Installed) => return None,
+            Some(&Answer::Missing(tried)) if tried >= allowance => return None,
+            Some(Answer::Conjectured(law)) => return Some(law.clone()),
+            _ => {}
+        }
+        let relevant = &self.relevant;
+        let mut discovery = Discovery { signature, ground, library, relevant, allowance };
+        let (law, spent) = metered(u64::MAX, || discovery.answer(question));
+        trace::note(self.nesting + 1, || {
+            let (Question::Meaning(call)
+            | Question::Bound(call)
+            | Question::Composite(call)
+            | Question::Extension(call)) = question;
+            format!("? {} {} work {spent}", trace::all(signature, &[call]), law.is_some())
+        });
+        // Tests that were cut short show nothing.
+        (!exhausted()).then_some(())?;
+        answers
+            .insert(question, law.clone().map_or(Answer::Missing(allowance), Answer::Conjectured));
+        law
+    }
+
+    /// Proves laws about the calls in a goal, and tells whether there is a new one.
+    fn discover(&mut self, core: &Conjecture, lemmas: u32) -> bool {
+        let formulas = &core.statement.literals;
+        let mut learned = false;
+        for question in discover::about_functions(&mut self.knowledge.signature, formulas) {
+            learned |= self.install(question, lemmas);
+        }
+        let Knowledge { signature, library, .. } = self.knowledge;
+        let questions = discover::about_composites(signature, library, formulas);
+        learned || questions.into_iter().any(|question| self.install(question, lemmas))
+    }
+
+    fn install(&mut self, question: Question, lemmas: u32) -> bool {
+        let Some(Law { statement, left, right }) = self.law(question) else { return false };
+        let Some(lemma) = self.lemma(&statement, lemmas - 1) else { return false };
+        let Knowledge { signature, library, answers, .. } = self.knowledge;
+        answers.insert(question, Answer::Installed);
+        let terms = &mut signature.terms;
+        match right {
+            // Rules found since the conjecture was made may lead from its right side back to its left.
+            Some(right) => {
+                let parts = terms.subterms(&[right]).into_iter();
+                let results = parts.filter_map(|part| library.rewrite(terms, part));
+                let results: Vec<_> = results.map(|rewritten| rewritten.2).collect();
+                if results.iter().any(|&result| terms.contains(result, left)) {
+                    return false;
+                }
+                library.add_rule(terms, Rule { left, right, lemma });
+            }
+            None => library.bounds.extend(head(terms, left).map(|callee| (callee, lemma))),
+        }
+        true
+    }
+
+    fn range_laws(&mut self, case: &Case) -> Vec<Conjecture> {
+        let Knowledge { signature, library, .. } = self.knowledge;
+        let questions = discover::about_ranges(signature, library, &case.seen);
+        let conjecture = |(question, args)| {
+            self.law(question).map(|law| Conjecture { statement: law.statement, args })
+        };
+        questions.into_iter().take(2).filter_map(conjecture).collect()
+    }
+}
