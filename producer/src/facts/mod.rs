@@ -15,6 +15,7 @@ mod maps;
 mod model;
 mod nonlinear;
 mod proof;
+mod rewriting;
 mod row;
 mod search;
 mod simplex;
@@ -27,6 +28,7 @@ mod triggers;
 
 pub(crate) use declarations::Declarations;
 pub(crate) use model::Model;
+pub(crate) use rewriting::{Prefix, instantiate_all, params, resolve, subterms, transform};
 pub(crate) use table::Table;
 pub(crate) use terms::param;
 
@@ -71,6 +73,17 @@ pub(crate) fn solve(values: &mut Values, facts: &Facts, extra: &[Value]) -> Answ
         }
         (Outcome::Satisfied(model), _) => Answer::Model(model),
         (Outcome::Unknown, _) => Answer::Unknown,
+    }
+}
+
+/// Like [`solve`], from only some of the facts.
+fn solve_among(values: &mut Values, facts: &Facts, chosen: &[Value]) -> Answer {
+    match search(values, chosen) {
+        (Outcome::Refuted(refutation), trace) => {
+            proof::write(values, facts, &[], &trace, &refutation)
+                .map_or(Answer::Unknown, Answer::Contradiction)
+        }
+        _ => Answer::Unknown,
     }
 }
 

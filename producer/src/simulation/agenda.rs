@@ -1,6 +1,7 @@
 //! Shares the work among the plans, in rounds that each give more of it.
 
 use super::engine::Engine;
+use super::functional::Definitions;
 use super::guided::{Annotations, Guide};
 use super::inferred::Inferred;
 use super::plan::{Findings, Plan, Precision};
@@ -124,7 +125,8 @@ impl Agenda {
     }
 
     fn note_exhaustion(&mut self, plan: Plan, subject: &Subject) {
-        if !self.findings.unbounded && subject.recursive.iter().any(|bodies| !bodies.is_empty()) {
+        let unrolls = !(self.findings.unbounded || plan.defines && self.findings.defined);
+        if unrolls && subject.recursive.iter().any(|bodies| !bodies.is_empty()) {
             // Unrolling may be what took so long, so the same plan comes again with lemmas.
             self.findings.unbounded = true;
         } else {
@@ -163,6 +165,8 @@ fn attempt(
             (Guide::new(problem.advice, subject), Annotations(problem.hints));
         let mut sources: Vec<&dyn Source> = Vec::new();
         sources.extend(guide.as_ref().map(|guide| guide as &dyn Source));
+        let definitions = plan.defines.then(|| Definitions::new(session.types, subject)).flatten();
+        sources.extend(definitions.as_ref().map(|definitions| definitions as &dyn Source));
         sources.extend([&annotations as &dyn Source, &Inferred]);
         let script = Script::new(session, deadline);
         let mut engine = Engine::new(script, problem, subject, &sources, plan, findings);

@@ -139,6 +139,7 @@ impl<'a, 'b> Engine<'a, 'b> {
         if goal.facts.is_contradictory() {
             return self.script.apply(goal, Step::Prove(Vec::new())).map(|_| None);
         } else if std::mem::take(&mut path.resumed) {
+            goal = self.sources.iter().try_fold(goal, |goal, it| it.resume(self, goal))?;
             goal = self.open_names(goal, path)?;
         }
         if path.choices {
@@ -220,7 +221,7 @@ impl<'a, 'b> Engine<'a, 'b> {
                 Stop::Diverged => return Ok(Ok((Halt::Diverged, None))),
                 Stop::Call => match self.callee(goal, side) {
                     Some(body) => body,
-                    None => return Ok(Ok((Halt::Unknown, None))),
+                    None => return self.at_unknown(goal, side).map(Ok),
                 },
                 blocked => return Ok(Err(blocked)),
             };
@@ -248,6 +249,22 @@ impl<'a, 'b> Engine<'a, 'b> {
             }
             stop = self.script.run(goal, side, 1)?;
         }
+    }
+
+    /// A side stands at the call of a value that is no closure.
+    fn at_unknown(&mut self, goal: &Goal, side: Side) -> Search<(Halt, Option<usize>)> {
+        for (number, source) in self.sources.iter().enumerate() {
+            if source.knows(self, goal, side)? {
+                let root = self.script.session.code[side as usize].root;
+                return Ok((Halt::Lemma(root), Some(number)));
+            }
+        }
+        Ok((Halt::Unknown, None))
+    }
+
+    /// Whether this is the address of a cell in an inferred location that is closed.
+    pub(super) fn is_sheltered(&self, goal: &Goal, side: Side, address: Value) -> bool {
+        self.owner(side, address).is_some_and(|site| !goal.locations[site].open)
     }
 
     /// The body of the closure that a side is about to call.
@@ -383,6 +400,7 @@ impl<'a, 'b> Engine<'a, 'b> {
     pub(crate) fn give_up(&mut self, goal: Goal, reason: &str) -> Next {
         match self.script.close_if_absurd(&goal)? {
             None => Ok(None),
+            Some(_) if self.script.close_by_theorems(&goal)? => Ok(None),
             Some(_) => Err(Fail::stuck(reason)),
         }
     }

@@ -1,7 +1,8 @@
 //! The search for semantic proofs.
 //!
 //! The [`engine`] runs both programs symbolically, in step. Where a proof needs a location or a
-//! lemma it asks each [`source`] of candidates: the claim's hints ([`guided`]), and last of all
+//! lemma it asks each [`source`] of candidates: the claim's hints ([`guided`]), recursion
+//! as defined functions ([`functional`]), and last of all
 //! inference ([`inferred`]). The [`agenda`] repeats this for one [`plan`] after another.
 
 mod abstraction;
@@ -9,10 +10,12 @@ mod agenda;
 mod domain;
 pub(crate) mod engine;
 mod export;
+mod functional;
 mod guided;
 mod inferred;
 mod lemmas;
 pub(crate) mod locations;
+pub(crate) mod logic;
 mod measure;
 mod motion;
 mod passing;

@@ -54,6 +54,8 @@ pub(super) enum Alignment {
 pub(super) struct Plan {
     pub precision: Precision,
     pub alignment: Alignment,
+    /// Whether the recursions that can be are summarised by defined functions.
+    pub defines: bool,
 }
 
 /// What earlier attempts have found out about the programs.
@@ -72,6 +74,8 @@ pub(super) struct Findings {
     pub paired: bool,
     /// Whether the sides have called different unknown functions, in programs that may diverge.
     pub parted: bool,
+    /// Whether a recursion has been summarised by defined functions.
+    pub defined: bool,
 }
 
 const LOCKSTEP: Alignment = strides(1, 1);
@@ -111,13 +115,24 @@ impl Plan {
             (Quadratic, &[twos, head_starts].concat()),
         ];
         let plans = rounds.into_iter().map(|(precision, alignments)| {
-            alignments.iter().map(move |&alignment| Self { precision, alignment })
+            alignments.iter().map(move |&alignment| Self { precision, alignment, defines: false })
         });
-        plans.flatten().collect()
+        // Where defined functions may serve, they are tried first.
+        let with_definitions = |plan: Self| {
+            let serves = matches!(plan.alignment, LOCKSTEP | Callbacks)
+                && matches!(plan.precision, Affine | Guarded);
+            serves.then_some(Self { defines: true, ..plan }).into_iter().chain([plan])
+        };
+        plans.flatten().flat_map(with_definitions).collect()
     }
 
     /// Whether this plan would do anything that an earlier one did not.
     pub(super) fn is_worth_trying(self, findings: &Findings) -> bool {
+        // If nothing is defined, the very first plan has done the work of the second.
+        let is_first = (self.precision, self.alignment) == (Precision::Affine, LOCKSTEP);
+        if !findings.defined && self.defines != is_first {
+            return false;
+        }
         let aligns = match self.alignment {
             LOCKSTEP => true,
             Alignment::Abandon => findings.parted,

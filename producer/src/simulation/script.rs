@@ -1,5 +1,6 @@
 //! A proof being written: each step is applied by the kernel, and its duties go to the solver.
 
+use super::logic::Logic;
 use super::problem::Stuck;
 use super::{export, reasons};
 use crate::deadline::Deadline;
@@ -61,6 +62,7 @@ pub(crate) struct Script<'a> {
     pub session: Session<'a>,
     /// The functions and theorems in the session's arena. Rolling back keeps them.
     pub declarations: Declarations,
+    pub logic: Logic,
     deadline: &'a Deadline,
     items: Vec<Item>,
     /// The items before this one may be rolled back to, so they stay as they are.
@@ -97,8 +99,8 @@ pub(crate) fn counterexample(
 
 impl<'a> Script<'a> {
     pub(crate) fn new(session: Session<'a>, deadline: &'a Deadline) -> Self {
-        let (declarations, items, squares) = Default::default();
-        Self { session, declarations, deadline, items, sealed: 0, squares, doubts: 0 }
+        let (declarations, logic, items, squares) = Default::default();
+        Self { session, declarations, logic, deadline, items, sealed: 0, squares, doubts: 0 }
     }
 
     pub(crate) fn poll(&self) -> Search {
@@ -132,6 +134,39 @@ impl<'a> Script<'a> {
         Ok(goals)
     }
 
+    /// The same for a step whose duties follow once these applications are unfolded.
+    pub(super) fn apply_unfolding(
+        &mut self,
+        goal: Goal,
+        step: Step,
+        applications: &[Value],
+    ) -> Search<Vec<Goal>> {
+        let (duties, goals) = self.step(goal, step)?;
+        for Duty { mut facts, formula, what } in duties {
+            let denial = self.session.values.not(formula)?;
+            facts.assume(&mut self.session.values, denial)?;
+            let proof = self.refute_unfolding(facts, applications)?;
+            let proof = proof.ok_or_else(|| Fail::stuck(reasons::of_duty(what)))?;
+            self.items.push(Item::Step(Step::Prove(proof)));
+        }
+        Ok(goals)
+    }
+
+    /// Closes a goal whose facts are contradictory once these applications are unfolded.
+    pub(super) fn close_unfolding(&mut self, goal: Goal, applications: &[Value]) -> Search {
+        let proof = self.refute_unfolding(goal.facts, applications)?;
+        let proof = proof.ok_or_else(|| Fail::stuck("this recursion may not end"))?;
+        self.items.push(Item::Step(Step::Prove(proof)));
+        Ok(())
+    }
+
+    /// Closes a goal if induction shows that its facts are contradictory.
+    pub(crate) fn close_by_theorems(&mut self, goal: &Goal) -> Search<bool> {
+        let Some(proof) = self.induct(&goal.facts, &[])? else { return Ok(false) };
+        self.items.push(Item::Step(Step::Prove(proof)));
+        Ok(true)
+    }
+
     /// Applies a step that leaves exactly its own goal.
     pub(crate) fn then(&mut self, goal: Goal, step: Step) -> Search<Goal> {
         only(self.apply(goal, step)?)
@@ -149,7 +184,10 @@ impl<'a> Script<'a> {
         let denial = self.session.values.not(duty.formula)?;
         match facts::solve(&mut self.session.values, &duty.facts, &[denial]) {
             Answer::Contradiction(proof) => Ok(Step::Prove(proof)),
-            _ => self.poll().and(Err(Fail::stuck(reasons::of_duty(duty.what)))),
+            _ => match self.induct(&duty.facts, &[denial])? {
+                Some(proof) => Ok(Step::Prove(proof)),
+                None => self.poll().and(Err(Fail::stuck(reasons::of_duty(duty.what)))),
+            },
         }
     }
 

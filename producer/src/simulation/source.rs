@@ -23,6 +23,16 @@ pub(crate) trait Source {
         Ok(false)
     }
 
+    /// The same, for the call of a value that is no closure.
+    fn knows(&self, _: &mut Engine, _: &Goal, _: Side) -> Search<bool> {
+        Ok(false)
+    }
+
+    /// Control has just come from the context.
+    fn resume(&self, _: &mut Engine, goal: Goal) -> Search<Goal> {
+        Ok(goal)
+    }
+
     /// Takes a step towards using a lemma. A side that waits for this source has `Halt::Lemma`.
     fn use_lemma(&self, _: &mut Engine, goal: Goal, _: &mut Path, _: [Halt; 2]) -> Next {
         Ok(Some(goal))

@@ -22,7 +22,7 @@ pub struct Goal {
     /// The functions among them whose goals are yet to start.
     pub unproved: Vec<usize>,
     /// The related functions whose pure calls either side may pass over.
-    pub agreed: Vec<Pair>,
+    pub agreed: Vec<Agreement>,
     pub store: Store,
     pub locations: Vec<Instance>,
     pub lemmas: Vec<Hypothesis>,
@@ -40,6 +40,14 @@ pub struct Goal {
 pub struct Pair {
     pub ty: TypeId,
     pub values: [Value; 2],
+}
+
+/// Two related functions, of which this side's has this pure type.
+#[derive(Clone, Copy)]
+pub struct Agreement {
+    pub functions: [Value; 2],
+    pub side: Side,
+    pub ty: TypeId,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

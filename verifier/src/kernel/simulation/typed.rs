@@ -1,9 +1,8 @@
 //! What the programs' types tell the logic: that values are well typed, and that calls are pure.
 
 use super::Session;
-use super::goal::{Control, Frame, Goal, Thread};
+use super::goal::{Agreement, Control, Frame, Goal, Pair, Thread};
 use crate::kernel::prelude::*;
-use crate::kernel::theory::ordinary;
 
 impl Session<'_> {
     /// Assumes that a value is of its type. Only states that a run reaches matter, as for `Branch`.
@@ -29,7 +28,10 @@ impl Session<'_> {
         for frame in &thread.stack {
             todo.extend(self.in_scope(side, frame)?);
         }
-        if let Control::Call { function, argument, ty } = thread.control {
+        if let Control::Value(value) = thread.control {
+            todo.extend(self.entered(side, value, None)?);
+        } else if let Control::Call { function, argument, ty } = thread.control {
+            todo.extend(ty.map(|ty| (function, ty)));
             todo.extend(ty.map(|ty| self.arrow(ty)).transpose()?.map(|ty| (argument, ty.0)));
             todo.extend(self.entered(side, function, Some(argument))?);
         }
@@ -40,7 +42,7 @@ impl Session<'_> {
         }
         let mut held = BTreeSet::new();
         while let Some((value, ty)) = todo.pop() {
-            let ty = ordinary(self.types, ty)?;
+            spend(4)?;
             if !held.insert((value, ty)) {
                 continue;
             }
@@ -92,34 +94,43 @@ impl Session<'_> {
         &mut self,
         goal: &mut Goal,
         ty: TypeId,
-        of: [Value; 2],
+        functions: [Value; 2],
     ) -> Result<Vec<Goal>> {
         ensure(self.derived, "the annotations of both sides are not known to be true")?;
         ensure(!goal.threads.iter().any(Thread::has_diverged), "a side has diverged")?;
-        let position = self.position(goal, ty, of)?.ok_or("the functions are not related")?;
+        let position =
+            self.position(goal, ty, functions)?.ok_or("the functions are not related")?;
         let guarded = position < goal.older || goal.has_progressed();
         ensure(guarded, "a hypothesis is used before both sides have stepped")?;
-        goal.agreed.push(goal.related[position]);
+        for side in Side::BOTH {
+            let pure = self.purity(goal, side, goal.related[position])?;
+            goal.agreed.extend(pure.map(|ty| Agreement { functions, side, ty }));
+        }
         self.pass(goal)
     }
 
-    /// A side passes over a pure call of such a function: it returns, or else it diverges.
+    /// The type at which a side holds its half of a pair as a pure function on plain data. A total
+    /// one is preferred.
+    pub fn purity(&mut self, goal: &Goal, side: Side, pair: Pair) -> Result<Option<TypeId>> {
+        let Type::Arrow(from, _, to) = *self.types.get(pair.ty)? else { return Ok(None) };
+        if !(self.types.is_plain(from)? && self.types.is_plain(to)?) {
+            return Ok(None);
+        }
+        let held = self.held(goal, side)?;
+        let effects = [Effect::new(), [Action::Diverge].into()];
+        let types = effects.map(|effect| self.types.intern(Type::Arrow(from, effect, to)));
+        Ok(types.into_iter().find(|&ty| held.contains(&(pair.values[side as usize], ty))))
+    }
+
+    /// A side passes over a call of such a function: it returns, or else it diverges.
     pub(super) fn consult(&mut self, goal: Goal, side: Side) -> Result<Vec<Goal>> {
-        let Control::Call { function, argument, ty: Some(ty) } =
-            goal.threads[side as usize].control
-        else {
-            return Err(violated("this side does not stand at a call of the program"));
-        };
-        let (from, effect, to) = self.arrow(ty)?;
-        let pure = effect.iter().take(2).all(|&action| action == Action::Diverge);
-        let total = effect.is_empty();
-        let plain = self.types.is_plain(from)? && self.types.is_plain(to)?;
-        ensure(pure && plain, "the call is not pure, or not on plain data")?;
         goal.pay()?;
-        let ty = self.pair(ty, [function; 2])?.ty;
-        let pair =
-            goal.agreed.iter().find(|it| it.ty == ty && it.values[side as usize] == function);
-        let pair = pair.ok_or("the function is not known to agree with another")?.values;
+        let call = goal.threads[side as usize].control.as_call();
+        let (function, argument) = call.ok_or("this side does not stand at a call")?;
+        let agreement = goal.agreement(side, function);
+        let (pair, ty) = agreement.ok_or("the function is not known to be pure and to agree")?;
+        let (_, effect, to) = self.arrow(ty)?;
+        let total = effect.is_empty();
         let inputs = vec![self.values.apply(Symbol::Data(0), pair.to_vec())?, argument];
         let returns = self.values.apply(Symbol::Returns, inputs.clone())?;
         let mut result = self.values.apply(Symbol::Result, inputs)?;
@@ -133,5 +144,13 @@ impl Session<'_> {
             (thread.control, thread.stepped) = (control, true);
         }
         Ok(cases)
+    }
+}
+
+impl Goal {
+    /// The first pair that agrees and has this function on this side, with its pure type there.
+    pub fn agreement(&self, side: Side, function: Value) -> Option<([Value; 2], TypeId)> {
+        let fits = |it: &&Agreement| it.side == side && it.functions[side as usize] == function;
+        self.agreed.iter().find(fits).map(|it| (it.functions, it.ty))
     }
 }

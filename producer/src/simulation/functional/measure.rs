@@ -1,0 +1,288 @@
+//! Why a group of functions terminates, or under which guard it does.
+
+use super::tree::{Edge, Tree};
+use super::{Bridge, Function, is_provisional};
+use crate::facts::{instantiate_all, params, subterms};
+use crate::simulation::logic::is_data;
+use crate::simulation::script::{Script, Search, follows};
+use foldhash::HashMap;
+use skolem_spec::{Expr, Symbol, Type};
+use skolem_verify::kernel::facts::Facts;
+use skolem_verify::kernel::simulation::Session;
+use skolem_verify::kernel::values::{Value, Values};
+
+/// The most ways to pick a candidate for each function of a group.
+const CHOICES: usize = 200;
+/// The most equations that are tried as the floor of a count.
+const FLOORS: usize = 4;
+
+/// The greatest measure of a call that is run to its end.
+const SHORT: u8 = 40;
+
+/// A use of one function of the group by another, by their places in the group.
+struct Use {
+    caller: usize,
+    callee: usize,
+    facts: Facts,
+    /// The caller's parameters and the callee's arguments, over unknowns.
+    before: Vec<Value>,
+    now: Vec<Value>,
+}
+
+pub(super) struct Termination {
+    /// For each function. They have one length.
+    pub measures: Vec<Vec<Value>>,
+    /// Where this fails, the first function is not known to return.
+    pub guard: Value,
+}
+
+impl Function {
+    /// Whether the arguments already tell that a call ends soon, so that it had better be run.
+    pub(super) fn is_short(&self, session: &mut Session, args: &[Value]) -> Search<bool> {
+        let values = &mut session.values;
+        let mut is_short = true;
+        for part in instantiate_all(values, &self.measure, args)? {
+            is_short &= match values.node(part) {
+                Expr::Sum(constant, terms) => {
+                    let is_size = |it| matches!(values.node(it), Expr::Apply(Symbol::Size, _));
+                    constant.0 <= SHORT.into() && terms.iter().all(|term| is_size(term.1))
+                }
+                _ => false,
+            };
+        }
+        // The items of a list may be unknown, but not its tail.
+        let mut todo = Vec::new();
+        for term in subterms(values, &self.measure) {
+            if let Expr::Param(number) = *values.node(term) {
+                todo.push((args[number as usize], self.pattern.leaves[number as usize].ty));
+            }
+        }
+        while let Some((value, ty)) = todo.pop().filter(|_| is_short) {
+            match values.as_constructor(value) {
+                Some((Symbol::Data(tag), fields)) if is_data(session.types.get(ty)?) => {
+                    let case = session.types.constructors(ty)?.into_iter().nth(tag as usize);
+                    todo.extend(fields.iter().copied().zip(case.unwrap_or_default()));
+                }
+                _ => is_short = !is_data(session.types.get(ty)?),
+            }
+        }
+        Ok(is_short)
+    }
+}
+
+impl Bridge {
+    /// Finds measures. A count that stops at exactly 0 is changed to stop below 0 too, and the
+    /// guard says that it does not start there.
+    pub(super) fn termination(
+        &mut self,
+        script: &mut Script,
+        group: &[usize],
+    ) -> Search<Option<Termination>> {
+        if let Some(measures) = self.measures(script, group)? {
+            return Ok(Some(Termination { measures, guard: Value::TRUE }));
+        }
+        let (first, mut fallback) = (group[0], None);
+        let original = self.functions[first].tree.clone();
+        for floors in floors(&mut script.session.values, &original)? {
+            let values = &mut script.session.values;
+            let (mut changes, mut guards) = (HashMap::default(), Vec::new());
+            for (equation, count) in floors {
+                changes.insert(equation, values.at_most(count, Value::FALSE)?);
+                guards.push(values.at_most(Value::FALSE, count)?);
+            }
+            let guard = values.and(guards)?;
+            let tree = original.map(&mut |it| values.replace(it, &mut changes, &|_| true))?;
+            self.functions[first].tree = tree.clone();
+            if let Some(measures) = self.measures(script, group)? {
+                let found = Termination { measures, guard };
+                if self.is_kept(script, group, guard)? {
+                    return Ok(Some(found));
+                }
+                fallback.get_or_insert((found, tree));
+            }
+        }
+        Ok(fallback.map(|(found, tree)| {
+            self.functions[first].tree = tree;
+            found
+        }))
+    }
+
+    /// Whether the first function calls itself only where the guard holds again.
+    fn is_kept(&self, script: &mut Script, group: &[usize], guard: Value) -> Search<bool> {
+        for call in self.uses(script, group)?.iter().filter(|it| it.caller + it.callee == 0) {
+            let values = &mut script.session.values;
+            let before = values.instantiate(guard, &call.before)?;
+            let now = values.instantiate(guard, &call.now)?;
+            let kept = values.implies(before, now)?;
+            if !follows(values, &call.facts, kept)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn uses(&self, script: &mut Script, group: &[usize]) -> Search<Vec<Use>> {
+        let mut uses = Vec::new();
+        for (caller, &number) in group.iter().enumerate() {
+            let function = &self.functions[number];
+            for Edge { conditions, callee, args } in
+                function.tree.edges(&mut script.session.values)?
+            {
+                let Some(callee) = group.iter().position(|&it| it == callee) else { continue };
+                let (values, mut facts) = (&mut script.session.values, Facts::default());
+                let before = facts.fresh_list(values, function.pattern.leaves.len())?;
+                for condition in instantiate_all(values, &conditions, &before)? {
+                    facts.assume(values, condition)?;
+                }
+                let now = instantiate_all(values, &args, &before)?;
+                for (theorem, args) in script.size_bounds(&now)? {
+                    let bound = script.session.values.instance(theorem, &args)?;
+                    facts.assume(&mut script.session.values, bound)?;
+                }
+                uses.push(Use { caller, callee, facts, before, now });
+            }
+        }
+        Ok(uses)
+    }
+
+    fn measures(&self, script: &mut Script, group: &[usize]) -> Search<Option<Vec<Vec<Value>>>> {
+        let all = self.uses(script, group)?;
+        let mut choices = vec![Vec::new()];
+        for &number in group {
+            let candidates = self.candidates(script, number)?;
+            let extend = |it: &Vec<Value>| {
+                candidates.iter().map(|&last| [&it[..], &[last]].concat()).collect::<Vec<_>>()
+            };
+            choices = choices.iter().flat_map(extend).take(CHOICES).collect();
+        }
+        let (mut measures, mut uses) = (vec![Vec::new(); group.len()], Vec::from_iter(&all));
+        while !uses.is_empty() {
+            let mut best: Option<(Vec<Value>, Vec<&Use>)> = None;
+            if let Some(ranks) = ranks(&mut script.session.values, group.len(), &uses)? {
+                best = Some((ranks, Vec::new()));
+            }
+            for choice in &choices {
+                let fewest = best.as_ref().map_or(uses.len(), |best| best.1.len());
+                if fewest == 0 {
+                    break;
+                }
+                script.poll()?;
+                if let Some(rest) = level(&mut script.session.values, choice, &uses, fewest)? {
+                    best = Some((choice.clone(), rest));
+                }
+            }
+            let Some((choice, rest)) = best else { return Ok(None) };
+            measures.iter_mut().zip(choice).for_each(|(measure, part)| measure.push(part));
+            uses = rest;
+        }
+        Ok(Some(measures))
+    }
+
+    /// The sizes of the data, and the distances to the boundaries that the function tests.
+    fn candidates(&self, script: &mut Script, number: usize) -> Search<Vec<Value>> {
+        let (function, session) = (&self.functions[number], &mut script.session);
+        let (values, leaves) = (&mut session.values, &function.pattern.leaves);
+        let (mut candidates, mut distances, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
+        for (leaf, param) in leaves.iter().zip(params(values, leaves.len())?) {
+            match session.types.get(leaf.ty)? {
+                Type::Int => numbers.push(param),
+                ty if is_data(ty) => candidates.push(values.apply(Symbol::Size, vec![param])?),
+                _ => {}
+            }
+        }
+        if candidates.len() > 1 {
+            let sizes: Vec<_> = candidates.iter().map(|&size| (1, size)).collect();
+            candidates.push(values.linear(0, &sizes)?);
+        }
+        for term in subterms(values, &function.tree.conditions()) {
+            if let Expr::Apply(Symbol::NonNeg, args) = values.node(term).clone()
+                && !is_provisional(values, term)
+            {
+                distances.extend([
+                    values.linear(1, &[(1, args[0])])?,
+                    values.linear(0, &[(-1, args[0])])?,
+                ]);
+            }
+        }
+        candidates.extend(&distances);
+        let mut magnitudes = Vec::new();
+        for &number in &numbers {
+            let (negated, sign) =
+                (values.linear(0, &[(-1, number)])?, values.at_most(Value::FALSE, number)?);
+            magnitudes.push(values.apply(Symbol::Ite, vec![sign, number, negated])?);
+        }
+        // Cut off at 0, so that the last call may overshoot.
+        for distance in distances.into_iter().chain(numbers) {
+            let positive = values.at_most(Value::FALSE, distance)?;
+            candidates.push(values.apply(Symbol::Ite, vec![positive, distance, Value::FALSE])?);
+        }
+        candidates.extend(magnitudes);
+        candidates.push(Value::FALSE);
+        let mut seen = foldhash::HashSet::default();
+        candidates.retain(|&candidate| seen.insert(candidate));
+        Ok(candidates)
+    }
+}
+
+/// The uses at which a choice may not fall, if it never rises and they are fewer than `most`.
+fn level<'u>(
+    values: &mut Values,
+    choice: &[Value],
+    uses: &[&'u Use],
+    most: usize,
+) -> Search<Option<Vec<&'u Use>>> {
+    let mut rest = Vec::new();
+    for &call in uses {
+        let before = values.instantiate(choice[call.caller], &call.before)?;
+        let now = values.instantiate(choice[call.callee], &call.now)?;
+        let (falls, stays) = (values.below(&[now], &[before])?, values.equal(now, before)?);
+        if now != before && follows(values, &call.facts, falls)? {
+            continue;
+        }
+        rest.push(call);
+        let either = values.or(falls, stays)?;
+        if rest.len() >= most || (now != before && !follows(values, &call.facts, either)?) {
+            return Ok(None);
+        }
+    }
+    Ok(Some(rest))
+}
+
+/// A number for each function that falls at every use, if the uses form no cycle.
+fn ranks(values: &mut Values, count: usize, uses: &[&Use]) -> Search<Option<Vec<Value>>> {
+    let mut ranks = vec![0; count];
+    for _ in 0..count {
+        for call in uses {
+            ranks[call.caller] = ranks[call.caller].max(ranks[call.callee] + 1);
+        }
+    }
+    if uses.iter().any(|call| ranks[call.caller] <= ranks[call.callee]) {
+        return Ok(None);
+    }
+    Ok(Some(ranks.into_iter().map(|rank: u32| values.int(rank)).collect::<Result<_, _>>()?))
+}
+
+/// Sets of the equations between numbers that a tree tests, each with the count that it stops.
+fn floors(values: &mut Values, tree: &Tree) -> Search<Vec<Vec<(Value, Value)>>> {
+    let mut singles = Vec::new();
+    for term in subterms(values, &tree.conditions()) {
+        if let Expr::Apply(Symbol::Zero, args) = values.node(term).clone()
+            && !is_provisional(values, term)
+            && singles.len() < 2 * FLOORS
+            && !is_about_data(values, args[0])
+        {
+            singles.extend([(term, args[0]), (term, values.linear(0, &[(-1, args[0])])?)]);
+        }
+    }
+    let mut sets: Vec<_> = singles.iter().map(|&single| vec![single]).collect();
+    for (count, &second) in singles.iter().enumerate() {
+        let others = singles[..count].iter().filter(|first| first.0 != second.0);
+        sets.extend(others.map(|&first| vec![first, second]));
+    }
+    Ok(sets)
+}
+
+fn is_about_data(values: &Values, gap: Value) -> bool {
+    matches!(values.node(gap), Expr::Sum(_, terms)
+        if terms.iter().any(|term| values.as_constructor(term.1).is_some()))
+}
