@@ -146,6 +146,11 @@ fn refute(
         signature: &task.goal.signature,
         programs: sides.map(|side| &side.typed.program),
     };
+    if let Some(boundary) = task.boundary {
+        let (refutation, client, text) =
+            refutation::refute_ocaml(types, problem, boundary, deadline)?;
+        return Some((refutation, Counterexample { text, client: Some(client) }));
+    }
     let found = refutation::refute(types, problem, refutation::WORK, deadline)?;
     let shown = Counterexample { text: found.to_string(), client: None };
     Some((found.refutation, shown))

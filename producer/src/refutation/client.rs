@@ -73,6 +73,7 @@ impl<'w> Writer<'w, '_> {
             let (name, ty) = self.outline.names.get(&label)?.clone();
             let placeholder = match self.game.arrow(ty) {
                 Some(_) => format!("(fun _ -> {DIVERGE})"),
+                None if self.is_abstract(label) => "None".into(),
                 None => self.plainest(ty)?,
             };
             lines.push(format!("let {name} = ref {placeholder} in"));
@@ -268,7 +269,14 @@ impl<'w> Writer<'w, '_> {
     fn keep(&self, label: Label) -> Option<String> {
         let (name, _) =
             self.outline.names.get(&label).filter(|_| self.outline.kept.contains(&label))?;
-        Some(format!("{name} := {};", self.locals.get(&label)?))
+        let some = if self.is_abstract(label) { "Some " } else { "" };
+        Some(format!("{name} := {some}{};", self.locals.get(&label)?))
+    }
+
+    /// The client cannot make up such a value, so its cell holds an option.
+    fn is_abstract(&self, label: Label) -> bool {
+        let ty = self.outline.names.get(&label).and_then(|named| self.game.ty(named.1));
+        matches!(ty, Some(Type::Opaque(_)))
     }
 
     fn refer(&mut self, label: Label) -> String {
@@ -277,6 +285,9 @@ impl<'w> Writer<'w, '_> {
         }
         match (self.locals.get(&label), self.outline.name(self.game, label)) {
             (Some(local), _) => local.clone(),
+            (_, name) if self.outline.kept.contains(&label) && self.is_abstract(label) => {
+                format!("(match !{name} with Some a -> a | None -> {DIVERGE})")
+            }
             (_, name) if self.outline.kept.contains(&label) => format!("(!{name})"),
             (_, name) => name,
         }

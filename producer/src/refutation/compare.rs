@@ -94,7 +94,7 @@ impl Game<'_> {
             _ => return Some(Comparison::Apart(Difference::Control)),
         };
         spend(position.known.len() / 4).ok()?;
-        let known = position.known.iter().filter(|known| self.arrow(known.ty).is_none());
+        let known = position.known.iter().filter(|known| self.is_address(known.ty));
         let known = known.copied().collect();
         let next = Label { turn: position.turn, maker: Player::Program, ordinal: 0 };
         let mut walk = Walk { game: self, known, next, path: Vec::new(), equations: Vec::new() };
@@ -126,7 +126,7 @@ impl Walk<'_, '_> {
                 self.equations.push(equal);
                 return Some((equal == Value::FALSE).then_some(test));
             }
-            Type::Arrow(..) => self.next.ordinal += 1,
+            Type::Arrow(..) | Type::Opaque(_) => self.next.ordinal += 1,
             Type::Name | Type::Ref(..) => {
                 self.next.ordinal += 1;
                 spend(self.known.len() / 8).ok()?;

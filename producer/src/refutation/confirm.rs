@@ -19,6 +19,9 @@ use skolem_verify::kernel::typing::{self, Mode};
 /// The most work for one run, or for checking a proof of divergence. A certificate holds other
 /// claims too.
 const RUN_WORK: u64 = limits::BASE_WORK / 4;
+const WORK_PER_VARIABLE: u64 = 150;
+/// The work that a proof of divergence may take to find, where the context is given.
+const EFFORT: u64 = 8_000_000;
 /// The work that the side which does not survive may do beyond some multiple of the survivor's.
 const GRACE: u64 = 20_000;
 /// The calls between two looks at the deadline.
@@ -34,7 +37,6 @@ enum Run {
 
 /// A well-typed client, with each side plugged in.
 struct Candidate {
-    text: String,
     context: Program,
     programs: [Program; 2],
 }
@@ -53,22 +55,20 @@ pub(super) fn confirm(
     loop {
         let text = client::write(game, transcript, pair.signature.params.len(), expected.as_ref())?;
         let types = &mut *game.session.types;
-        let candidate = Candidate::new(types, pair, text)?;
-        let (run, work) = metered(RUN_WORK, || candidate.run(types, survivor, deadline));
+        let plain = pair.elaborate(types, &text)?;
+        let candidate = Candidate::new(types, pair, &plain)?;
+        let most = candidate.most_work();
+        let (run, work) = metered(most, || candidate.run(types, survivor, deadline));
         let Run::Ends(result) = run else { return None };
         let silent = matches!(transcript.difference, Difference::Silence { .. });
         let seen_to_stop = silent && !transcript.script.doubtful || transcript.ends_at_parting();
         let patient = expected.is_some() || seen_to_stop;
-        let limit = if patient { RUN_WORK } else { RUN_WORK.min(GRACE + 4 * work) };
+        let limit = if patient { most } else { most.min(GRACE + 4 * work) };
         let (second, proof) = match metered(limit, || candidate.run(types, other, deadline)).0 {
             Run::Ends(second) if second != result => (Some(second), None),
             Run::Diverges(calls) => (None, Some(just_run(other, calls))),
             Run::Unfinished if silent => {
-                let [left, right] = &candidate.programs;
-                let (library, purpose) = (&Default::default(), Purpose::Divergence(other));
-                let problem =
-                    Problem { library, programs: [left, right], purpose, hints: &[], advice: None };
-                (None, Some(simulation::simulate(types, problem, effort, deadline).ok()?))
+                (None, Some(candidate.loops(types, other, effort, deadline)?))
             }
             _ if expected.is_none() => {
                 expected = Some(result);
@@ -84,11 +84,38 @@ pub(super) fn confirm(
         results.rotate_left(survivor as usize);
         return Some(Counterexample {
             refutation: Refutation { context: candidate.context, divergence },
-            client: candidate.text,
+            client: text,
             results,
             trace: trace::trace(game, transcript)?,
         });
     }
+}
+
+/// The refutation with this context, if the runs end with different integers, or the one that is
+/// thought to loop does.
+pub(super) fn certify(
+    types: &mut Types,
+    pair: &Pair,
+    context: &Program,
+    looping: Option<Side>,
+    deadline: &Deadline,
+) -> Option<Refutation> {
+    let candidate = Candidate::new(types, pair, context)?;
+    let mut results = Vec::new();
+    for side in Side::BOTH.into_iter().filter(|&side| Some(side) != looping) {
+        let run = metered(candidate.most_work(), || candidate.run(types, side, deadline)).0;
+        let Run::Ends(result) = run else { return None };
+        results.push(result);
+    }
+    let divergence = match looping {
+        Some(side) => {
+            let proof = candidate.loops(types, side, EFFORT, deadline)?;
+            Some((side, candidate.checked(types, side, proof)?.into()))
+        }
+        None => None,
+    };
+    (results.first() != results.get(1))
+        .then_some(Refutation { context: candidate.context, divergence })
 }
 
 /// The proof for a side that runs into `diverge ()`.
@@ -104,12 +131,30 @@ fn just_run(side: Side, calls: u32) -> Simulation {
 }
 
 impl Candidate {
-    fn new(types: &mut Types, pair: &Pair, text: String) -> Option<Self> {
+    fn new(types: &mut Types, pair: &Pair, plain: &Program) -> Option<Self> {
         let closed = closed_signature(types.intern(Type::Int));
-        let (plain, library) = (pair.elaborate(types, &text)?, &pair.libraries[0]);
-        let context = effects::annotate(types, &plain, &closed, library).ok()?;
+        let library = &pair.libraries[0];
+        let context = effects::annotate(types, plain, &closed, library).ok()?;
         typing::check(types, library, &context, &closed, Mode::Effects).ok()?;
-        Some(Self { programs: pair.plug(types, &context)?, text, context })
+        Some(Self { programs: pair.plug(types, &context)?, context })
+    }
+
+    /// A certificate may declare more work for a longer program.
+    fn most_work(&self) -> u64 {
+        RUN_WORK + WORK_PER_VARIABLE * self.programs[0].vars.len() as u64
+    }
+
+    fn loops(
+        &self,
+        types: &mut Types,
+        side: Side,
+        effort: u64,
+        deadline: &Deadline,
+    ) -> Option<Simulation> {
+        let (library, purpose) = (&Default::default(), Purpose::Divergence(side));
+        let programs = self.programs.each_ref();
+        let problem = Problem { library, programs, purpose, hints: &[], advice: None };
+        simulation::simulate(types, problem, effort, deadline).ok()
     }
 
     /// What the kernel's `evaluate` does, in slices.

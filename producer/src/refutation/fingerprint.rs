@@ -1,6 +1,6 @@
 //! Recognises a position that was seen before under other names.
 
-use super::game::Position;
+use super::game::{Game, Position};
 use foldhash::quality::{FixedState, FoldHasher};
 use foldhash::{HashMap, HashSet};
 use skolem_spec::{Expr, Symbol};
@@ -10,7 +10,8 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 /// A hash of all that the future of a position depends on, with the unknowns numbered as they are
 /// met. The client must be about to move. Cells that nothing can reach are dropped on the way.
-pub(super) fn fingerprint(values: &Values, position: &mut Position) -> Option<u64> {
+pub(super) fn fingerprint(game: &Game, position: &mut Position) -> Option<u64> {
+    let values = &game.session.values;
     let mut walk = Walk {
         values,
         hasher: FixedState::default().build_hasher(),
@@ -23,7 +24,8 @@ pub(super) fn fingerprint(values: &Values, position: &mut Position) -> Option<u6
     for side in position.sides().iter().map(|&side| side as usize) {
         let heap = &mut position.goal.heaps[side];
         // The client is about to overwrite the cells that it holds.
-        let shared: HashSet<_> = position.known.iter().map(|known| known.values[side]).collect();
+        let shared = position.known.iter().filter(|known| game.is_address(known.ty));
+        let shared: HashSet<_> = shared.map(|known| known.values[side]).collect();
         let content = |address| {
             heap.get(&address)
                 .map(|cell| if shared.contains(&address) { Value::UNIT } else { cell.content })

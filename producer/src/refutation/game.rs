@@ -30,6 +30,8 @@ pub(super) struct Game<'a> {
     pub start: Position,
     /// As many calls as an ordinary reply may take.
     pub patience: u32,
+    /// Each side in the [harness](Stock::harness).
+    pub harnesses: [Program; 2],
     /// For each template, the function from its constants to it.
     makers: Vec<[Value; 2]>,
     /// The arena as the game starts, and the one for concrete plays with the work done in it.
@@ -40,7 +42,7 @@ pub(super) struct Game<'a> {
 #[derive(Clone)]
 pub(super) struct Position {
     pub goal: Goal,
-    /// The functions, names and cells that the client holds.
+    /// The functions, names, cells and abstract values that the client holds.
     pub known: Vec<Known>,
     /// The callbacks that have yet to return, the latest last.
     pub pending: Vec<Rc<Pending>>,
@@ -111,7 +113,7 @@ impl Position {
 
 impl<'a> Game<'a> {
     pub fn new(types: &'a mut Types, pair: &Pair, deadline: &'a Deadline) -> Option<Self> {
-        let signature = pair.signature;
+        let signature = &pair.signature;
         let stock = Stock::new(types, signature)?;
         let argument = match signature.params[..] {
             [only] => only,
@@ -144,7 +146,17 @@ impl<'a> Game<'a> {
         let start = Position { goal, known, pending, result: hole, turn: 0, survivor: None };
         let clean = session.values.clone();
         let (makers, scratch) = (kit.collect(), (clean.clone(), 0));
-        Some(Self { session, deadline, stock, start, patience, makers, clean, scratch })
+        Some(Self {
+            harnesses: [left, right],
+            session,
+            deadline,
+            stock,
+            start,
+            patience,
+            makers,
+            clean,
+            scratch,
+        })
     }
 
     /// Does at most so much work on a task that starts plays afresh and keeps none of their values.
@@ -161,6 +173,11 @@ impl<'a> Game<'a> {
 
     pub fn ty(&self, id: TypeId) -> Option<&Type> {
         self.session.types.get(id).ok()
+    }
+
+    /// Whether values of this type are names or cells.
+    pub fn is_address(&self, id: TypeId) -> bool {
+        matches!(self.ty(id), Some(Type::Name | Type::Ref(..)))
     }
 
     /// The argument and result of a function type.
@@ -382,7 +399,7 @@ impl<'a> Game<'a> {
             (Type::Int, Some(n)) => Datum::Int(n.clone()),
             (Type::Bool, Some(n)) => Datum::Bool(!n.is_zero()),
             (Type::Int | Type::Bool, None) => Datum::Symbolic(values[0]),
-            (Type::Name | Type::Ref(..) | Type::Arrow(..), _) => {
+            (Type::Name | Type::Ref(..) | Type::Arrow(..) | Type::Opaque(_), _) => {
                 let (label, sides) = (*next, position.sides());
                 next.ordinal += 1;
                 spend(position.known.len() / 8).ok()?;

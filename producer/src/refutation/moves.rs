@@ -136,6 +136,10 @@ impl Supplier<'_, '_> {
                     _ => Datum::New(label, ty),
                 })
             }
+            Type::Opaque(_) => {
+                let held = self.held(ty);
+                held.get(self.pick(held.len())).copied().map(Datum::Known)
+            }
             // A new callback can do whatever an old one, or a function of the program's, could.
             Type::Arrow(_, effect, _) if effect.contains(&Action::Any) => {
                 Some(Datum::Callback(self.label(), ty))

@@ -150,6 +150,7 @@ impl<'t> Outline<'t> {
                     let kind = match game.ty(ty) {
                         Some(Type::Name) => 'n',
                         Some(Type::Ref(..)) => 'r',
+                        Some(Type::Opaque(_)) => 'a',
                         _ => 'f',
                     };
                     self.names.insert(label, (format!("{kind}{}", self.names.len() + 1), ty));

@@ -6,6 +6,7 @@
 use super::compare::Comparison;
 use super::game::{Game, Position};
 use super::moves::Chooser;
+use super::rng::Rng;
 use super::script::{Datum, Label, Move, Reply, Script};
 use dashu_int::IBig;
 use skolem_spec::{Atom, Program};
@@ -16,29 +17,6 @@ use std::collections::BTreeSet;
 const SCALES: u32 = 13;
 /// The moves that a play may take to unwind, beyond a few for each pending callback.
 const UNWINDING: usize = 300;
-
-/// SplitMix64.
-#[derive(Clone, Copy)]
-struct Rng(u64);
-
-impl Rng {
-    fn next(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ (z >> 31)
-    }
-
-    fn below(&mut self, bound: usize) -> usize {
-        (self.next() % bound.max(1) as u64) as usize
-    }
-
-    /// At most 2 to this power. Each doubling is a little rarer than the last.
-    fn size(&mut self, bits: usize) -> usize {
-        let bits = self.below(bits + 1).min(self.below(bits + 1));
-        1 + self.below(1 << bits)
-    }
-}
 
 pub(super) struct Random {
     rng: Rng,

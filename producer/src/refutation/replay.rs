@@ -15,6 +15,7 @@ const EXTRA_RETURNS: usize = 64;
 /// The work that shrinking may take, beyond so many replays.
 const SHRINKING_WORK: u64 = 150_000;
 const SHRINKING_REPLAYS: u64 = 24;
+const MOST_SHRINKING: u64 = 5_000_000;
 /// How many of the most called functions shrinking tries to do with, or without.
 const CALLEES: usize = 4;
 
@@ -72,8 +73,8 @@ impl Game<'_> {
         let (best, work) = metered(u64::MAX, || self.replay(script, fuel));
         let mut shrinker = Shrinker { best: best?, game: self };
         // With less fuel a slow side would pass for a diverging one, and with as much it is dear.
-        if !shrinker.best.script.doubtful {
-            let allowance = SHRINKING_WORK + SHRINKING_REPLAYS * work;
+        if !shrinker.best.script.doubtful && work < MOST_SHRINKING {
+            let allowance = SHRINKING_WORK + (SHRINKING_REPLAYS * work).min(MOST_SHRINKING);
             metered(allowance, || shrinker.drop_moves());
             metered(allowance, || shrinker.simplify_data());
         }

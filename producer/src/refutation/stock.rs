@@ -18,6 +18,8 @@ const LEVEL: u32 = 4;
 /// The base in which a template that looks closely folds integers into one, and the plain one.
 const WIDE_RADIX: u32 = 1009;
 const PLAIN_RADIX: u32 = 3;
+/// What keeps the integers of a spy small.
+const MODULUS: u32 = 1_000_003;
 /// The inputs on which a table has results of its own.
 const TABLE: usize = 5;
 /// The types that are looked at. A variant may have instances without end.
@@ -41,6 +43,9 @@ pub(super) struct Template {
     pub ty: TypeId,
     pub constants: usize,
     pub things: BTreeSet<usize>,
+    spying: bool,
+    /// The constant that is the chosen input of a spy that may write.
+    mark: Option<usize>,
     /// With `$` around the number of each constant.
     text: String,
 }
@@ -63,11 +68,13 @@ enum Style {
     Insistent,
     /// Ignores its argument and has no effect.
     Constant,
+    /// Keeps its integers small, and marks one chosen input. It is only for the [spy](super::spy).
+    Spying,
 }
 
 impl Style {
     /// The likeliest to show a difference first.
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::Marking,
         Self::Plain,
         Self::Diverging,
@@ -76,6 +83,7 @@ impl Style {
         Self::Constant,
         Self::Tabulated,
         Self::Latching,
+        Self::Spying,
     ];
 }
 
@@ -119,11 +127,14 @@ impl Stock {
                     constants: 0,
                     variables: 0,
                     things: BTreeSet::new(),
+                    given: Vec::new(),
+                    mark: None,
                 };
                 let Some(text) = writer.function(ty, None, 0) else { continue };
-                let (constants, things) = (writer.constants, writer.things);
+                let Writer { constants, things, mark, .. } = writer;
+                let spying = style == Style::Spying;
                 if !stock.templates.iter().any(|other| other.ty == ty && other.text == text) {
-                    stock.templates.push(Template { ty, constants, things, text });
+                    stock.templates.push(Template { ty, constants, things, spying, mark, text });
                 }
             }
         }
@@ -131,7 +142,16 @@ impl Stock {
     }
 
     pub fn of_type(&self, ty: TypeId) -> Vec<usize> {
-        (0..self.templates.len()).filter(|&index| self.templates[index].ty == ty).collect()
+        (0..self.templates.len())
+            .filter(|&index| self.templates[index].ty == ty && !self.templates[index].spying)
+            .collect()
+    }
+
+    /// The spy of the same type as a template, and which of its constants is the chosen input.
+    pub fn spy_for(&self, index: usize) -> Option<(usize, Option<usize>)> {
+        let ty = self.templates[index].ty;
+        let spy = self.templates.iter().position(|other| other.ty == ty && other.spying)?;
+        Some((spy, self.templates[spy].mark))
     }
 
     /// A client whose last binding is a tuple: the hole as a function, each thing, and for each
@@ -191,6 +211,9 @@ struct Writer<'a> {
     constants: usize,
     variables: usize,
     things: BTreeSet<usize>,
+    /// The abstract values in scope, which are the only ones that a template can give.
+    given: Vec<(TypeId, String)>,
+    mark: Option<usize>,
 }
 
 impl Writer<'_> {
@@ -243,7 +266,7 @@ impl Writer<'_> {
             return Some(thing.name.clone());
         }
         let (kind, definition) = match *self.types.get(ty).ok()? {
-            Type::Ref(_, content) => ("cell", format!("ref {}", self.zero(content)?)),
+            Type::Ref(_, content) => ("cell", format!("ref {}", self.zero(content, 0)?)),
             _ => ("name", "new ()".into()),
         };
         let name = format!("{kind}{}", self.stock.things.len() + 1);
@@ -253,13 +276,19 @@ impl Writer<'_> {
     }
 
     /// What a cell holds at first.
-    fn zero(&self, ty: TypeId) -> Option<String> {
+    fn zero(&mut self, ty: TypeId, depth: u32) -> Option<String> {
         Some(match self.types.get(ty).ok()? {
-            Type::Tuple(parts) => {
-                tuple(&parts.iter().map(|&part| self.zero(part)).collect::<Option<Vec<_>>>()?)
-            }
+            Type::Int => "0".into(),
             Type::Bool => "false".into(),
-            _ => "0".into(),
+            Type::Name => "(new ())".into(),
+            _ => {
+                let cases = (0..).zip(self.types.constructors(ty).ok().filter(|_| depth < DEPTH)?);
+                let (tag, fields) =
+                    cases.min_by_key(|case| (case.1.contains(&ty), case.1.len()))?;
+                let fields = fields.into_iter().map(|field| self.zero(field, depth + 1));
+                let fields: Vec<_> = fields.collect::<Option<_>>()?;
+                constructor(self.types, ty, tag, &fields)
+            }
         })
     }
 
@@ -292,6 +321,9 @@ impl Writer<'_> {
             terms.push(self.fold(content, &format!("!{cell}"), &effect, depth)?);
         }
         let (mut body, mut input) = (String::new(), self.mix(&terms));
+        if self.style == Style::Spying {
+            input = format!("({input} mod {MODULUS})");
+        }
         if input.starts_with(['(', '!']) {
             let name = self.variable();
             body = format!("let {name} = {input} in ");
@@ -327,6 +359,11 @@ impl Writer<'_> {
                 body += &format!("(if {key} = {chosen} then {cell} := {value}); ");
             }
         }
+        if let (Style::Spying, Some(&(cell, content))) = (self.style, written.first()) {
+            self.mark = Some(self.constants);
+            let (chosen, value) = (self.constant(), self.build(content, "0", &effect, depth)?);
+            body += &format!("(if {input} = {chosen} then {} := {value}); ", self.thing(cell, 1)?);
+        }
         let exceptions = match self.style {
             _ if result == "()" || input == "0" => 0,
             Style::Exceptional => 1,
@@ -349,8 +386,9 @@ impl Writer<'_> {
         if self.types.get(ty).ok()? == &Type::Int {
             return Some(if value.contains(' ') { format!("({value})") } else { value.into() });
         }
-        let mut terms = Vec::new();
+        let (mut terms, outer) = (Vec::new(), self.given.len());
         let pattern = self.digest(ty, effect, &mut terms, depth)?;
+        self.given.truncate(outer);
         Some(format!("(let {pattern} = {value} in {})", self.mix(&terms)))
     }
 
@@ -387,6 +425,7 @@ impl Writer<'_> {
                     ));
                 }
             }
+            Type::Opaque(_) => self.given.push((ty, name.clone())),
             _ if depth >= DEPTH => {}
             Type::Arrow(from, latent, to) => {
                 let callable = latent.iter().all(|&action| allows(effect, action));
@@ -398,12 +437,13 @@ impl Writer<'_> {
             _ => {
                 let mut arms = Vec::new();
                 for (tag, fields) in (0..).zip(self.types.constructors(ty).ok()?) {
-                    let mut inner = vec![tag.to_string()];
+                    let (mut inner, outer) = (vec![tag.to_string()], self.given.len());
                     let fields = fields.iter().map(|&field| {
                         let tail = field == ty && matches!(kind, Type::List(_)) && self.is_close();
                         self.digest(field, effect, &mut inner, depth + if tail { 1 } else { LEVEL })
                     });
                     let fields = fields.collect::<Option<Vec<_>>>()?;
+                    self.given.truncate(outer);
                     arms.push(format!(
                         "{} -> {}",
                         constructor(self.types, ty, tag, &fields),
@@ -432,6 +472,7 @@ impl Writer<'_> {
                 let (first, second) = (self.thing(ty, 0)?, self.thing(ty, 1)?);
                 format!("(if {input} > {} then {second} else {first})", self.constant())
             }
+            Type::Opaque(_) => self.given.iter().rfind(|given| given.0 == ty)?.1.clone(),
             Type::Arrow(..) => self.function(ty, Some(input), depth + LEVEL)?,
             _ => {
                 let mut cases: Vec<_> = (0..).zip(self.types.constructors(ty).ok()?).collect();

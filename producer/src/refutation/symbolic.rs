@@ -318,7 +318,7 @@ impl Symbolic {
         let values = &game.session.values;
         if play.position.is_won() {
             return self.script(values, &play).map(Some);
-        } else if !self.seen.insert((fingerprint(values, &mut play.position)?, play.doubtful)) {
+        } else if !self.seen.insert((fingerprint(game, &mut play.position)?, play.doubtful)) {
             return Some(None);
         }
         self.kept += play.position.size() + play.position.goal.facts.iter().count() / 4;

@@ -54,7 +54,7 @@ impl Teller<'_, '_> {
         let Self { game, outline } = self;
         show(game, datum, &mut |leaf, parts| match *leaf {
             Datum::Known(label) => outline.name(game, label),
-            Datum::New(label, ty) if game.arrow(ty).is_some() => outline.name(game, label),
+            Datum::New(label, ty) if !game.is_address(ty) => outline.name(game, label),
             Datum::New(label, _) => format!("(fresh {})", outline.name(game, label)),
             Datum::NewCell(label, ..) => {
                 format!("({} = ref {})", outline.name(game, label), parts[0])
