@@ -275,9 +275,9 @@ impl<'a> Machine<'a> {
                 i64::from(if a == b { prim != Prim::Less } else { a < b && prim != Prim::Equal })
             }
         };
-        match result >= SMALL.start && result < SMALL.end {
-            true => Ok(Word::small(result)),
-            false => self.unusual(prim, left, right),
+        match Word::checked(result) {
+            Some(word) => Ok(word),
+            None => self.unusual(prim, left, right),
         }
     }
 

@@ -43,6 +43,11 @@ impl Word {
         Self(n)
     }
 
+    #[inline(always)]
+    pub fn checked(n: i64) -> Option<Self> {
+        Self(n).as_small().map(Self)
+    }
+
     pub fn foreign(number: usize) -> Option<Self> {
         (number <= MOST_TAGS).then(|| Self::boxed(Kind::Foreign, number as u32, 0, 0))
     }

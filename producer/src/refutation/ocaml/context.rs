@@ -22,6 +22,9 @@ const MODULUS: i64 = (1 << 61) - 1;
 /// The types that are looked into. A variant may have instances without end.
 const TYPES: usize = 500;
 
+/// Writes the arm for a tag and its fields.
+type Arm<'f, W> = dyn FnMut(&mut W, u32, &[Atom]) -> Option<Atom> + 'f;
+
 struct Writer<'a> {
     out: Builder<'a>,
     interface: &'a Interface,
@@ -121,12 +124,7 @@ impl Writer<'_> {
         }
     }
 
-    fn branch(
-        &mut self,
-        data: &Atom,
-        ty: TypeId,
-        next: &mut dyn FnMut(&mut Self, u32, &[Atom]) -> Option<Atom>,
-    ) -> Option<Atom> {
+    fn branch(&mut self, data: &Atom, ty: TypeId, next: &mut Arm<Self>) -> Option<Atom> {
         let (subject, mut arms) = (self.out.type_of(data)?, Vec::new());
         for (tag, fields) in (0..).zip(self.out.types.constructors(subject).ok()?) {
             let arm = self.out.open(&fields);
