@@ -51,6 +51,15 @@ impl Certificate {
     }
 }
 
+/// The name that the schema gives to this case of an enum, which is the name of its rule.
+#[doc(hidden)]
+pub fn case_name(case: &impl serde::Serialize) -> String {
+    let encoded = ciborium::Value::serialized(case).unwrap_or(ciborium::Value::Null);
+    let entry = encoded.as_map().and_then(|entries| entries.first());
+    let name = entry.map_or(&encoded, |(name, _)| name);
+    name.as_text().unwrap_or_default().into()
+}
+
 fn item<T: serde::de::DeserializeOwned>(rest: &mut &[u8], total: usize) -> Result<T, DecodeError> {
     // The longest integer must fit, as text.
     let mut scratch = vec![0; limits::INTEGER_BITS / 2];

@@ -127,9 +127,11 @@ impl Printer<'_> {
         let exists = self.name_generics(signature, names)?;
         for (number, &ty) in signature.params.iter().enumerate() {
             self.put(&[" (", &lookup(&self.vars, number, "parameter")?.clone(), " : "])?;
-            self.ty(ty).and_then(|()| self.put(&[")"]))?;
+            self.ty(ty)?;
+            self.put(&[")"])?;
         }
-        self.put(&[" : ", &exists]).and_then(|()| self.ty(signature.result))?;
+        self.put(&[" : ", &exists])?;
+        self.ty(signature.result)?;
         match self.effect(&signature.effect)? {
             Some(effect) => self.put(&[" & {", &effect, "} = "]),
             None => self.put(&[" = "]),
@@ -151,7 +153,9 @@ impl Printer<'_> {
                 Names::Given(_) => format!("{quote}{name}"),
                 Names::Canonical => format!("{quote}{stock}{}", self.generics.len()),
             };
-            bound.extend(quote.is_empty().then(|| text.clone()));
+            if quote.is_empty() {
+                bound.push(text.clone());
+            }
             self.generics.insert(ty, text);
         }
         Ok(if bound.is_empty() { String::new() } else { format!("exists {}. ", bound.join(" ")) })
@@ -181,8 +185,8 @@ impl Printer<'_> {
         for &action in effect {
             match action {
                 Action::Any => {
-                    return ensure(effect.len() == 1, "any-effect does not stand alone")
-                        .map(|()| None);
+                    ensure(effect.len() == 1, "any-effect does not stand alone")?;
+                    return Ok(None);
                 }
                 Action::Diverge => {}
                 Action::New => words.push("al".into()),
@@ -191,7 +195,9 @@ impl Printer<'_> {
                 Action::Alloc(region) => words.push(format!("al {}", self.region(region)?)),
             }
         }
-        words.extend((!effect.contains(&Action::Diverge)).then(|| "total".into()));
+        if !effect.contains(&Action::Diverge) {
+            words.push("total".into());
+        }
         Ok(Some(words.join(", ")))
     }
 
@@ -358,7 +364,8 @@ impl Printer<'_> {
                 self.put(&["match ", data, " with "])?;
                 self.each(arms.iter().enumerate(), " | ", |printer, (tag, &arm)| {
                     let pattern = printer.data(subject, tag, &params(printer, arm)?)?;
-                    printer.put(&[&pattern, " -> "]).and_then(|()| printer.block(program, arm))
+                    printer.put(&[&pattern, " -> "])?;
+                    printer.block(program, arm)
                 })
             }
             (Op::New, ..) => self.put(&["new ()"]),

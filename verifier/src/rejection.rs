@@ -37,10 +37,8 @@ impl Rejection {
         self
     }
 
-    /// The same, for a step that its variant names.
-    pub(crate) fn at_step(self, kind: &str, number: usize, step: &impl fmt::Debug) -> Self {
-        let text = format!("{step:?}");
-        let rule = text.split('(').next().unwrap_or_default();
+    /// The same, for a step of a proof.
+    pub(crate) fn at_step(self, kind: &str, number: usize, rule: &str) -> Self {
         self.at(format_args!("{kind} {number} ({rule})"))
     }
 }

@@ -10,8 +10,9 @@ use super::typing::{self, Mode};
 use crate::statement::{Kind, Statement};
 
 /// Checks every claim, within whatever work the meter allows.
-pub fn check_all(certificate: Certificate) -> Result<Vec<Statement>> {
+pub fn check_all(mut certificate: Certificate) -> Result<Vec<Statement>> {
     ensure(!certificate.claims.is_empty(), "the certificate holds no claim")?;
+    super::references::check(&mut certificate)?;
     for (number, family) in certificate.families.iter().enumerate() {
         super::families::check(family).map_err(|e| e.at(format_args!("family {number}")))?;
     }

@@ -68,7 +68,8 @@ impl<'a> Origin<'a> {
         if let Atom::Int(n) = atom {
             super::polynomial::bounded(&n.0)?;
         }
-        spend(2).map(|()| atom.clone())
+        spend(2)?;
+        Ok(atom.clone())
     }
 }
 

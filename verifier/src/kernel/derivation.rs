@@ -28,7 +28,7 @@ impl Derivation<'_> {
                 Equation::Semantic(_) => "Semantic",
             };
             let rest = self.apply(goals.pop(), step);
-            goals.extend(rest.map_err(|e| e.at(format_args!("equation {number} ({rule})")))?);
+            goals.extend(rest.map_err(|e| e.at_step("equation", number, rule))?);
         }
         ensure(goals.is_empty(), "the derivation leaves a goal open")
     }
@@ -60,7 +60,7 @@ impl Derivation<'_> {
                 for (number, rewrite) in rewrites.iter().enumerate() {
                     editor
                         .rewrite(rewrite)
-                        .map_err(|e| e.at_step("rewrite", number, &rewrite.rule))?;
+                        .map_err(|e| e.at_step("rewrite", number, &case_name(&rewrite.rule)))?;
                 }
                 let program = editor.finish()?;
                 // Every rule keeps the derivation. Checking again costs little and contains a slip.

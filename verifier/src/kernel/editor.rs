@@ -127,7 +127,8 @@ impl<'a> Editor<'a> {
     /// What these bindings use and hold. None of them may hold the block in focus.
     pub fn survey(&self, bindings: &[Binding]) -> Result<Survey> {
         let mut survey = Survey::default();
-        self.survey_bindings(bindings, &mut survey).map(|()| survey)
+        self.survey_bindings(bindings, &mut survey)?;
+        Ok(survey)
     }
 
     fn survey_bindings(&self, bindings: &[Binding], survey: &mut Survey) -> Result {

@@ -68,8 +68,9 @@ impl Facts {
         // What the open case has added, and for each split still to be finished, where it began.
         let (mut trail, mut splits) = (Vec::new(), Vec::new());
         for (number, step) in proof.iter().enumerate() {
-            let learned =
-                self.conclusion(values, step).map_err(|e| e.at_step("fact step", number, step))?;
+            let learned = self
+                .conclusion(values, step)
+                .map_err(|e| e.at_step("fact step", number, &case_name(step)))?;
             if let FactStep::Split(_) = step {
                 splits.push((trail.len(), values.not(learned)?));
             }

@@ -14,7 +14,8 @@ pub fn ghost(values: &mut Values, exprs: &[Expr], root: ExprId, operands: usize)
     let value = *lookup(&values.import(exprs)?, root.index(), "expression")?;
     let scope = values.scope(value);
     let closed = scope.unknowns == 0 && scope.params as usize <= operands && !scope.index;
-    ensure(closed, "a ghost operation mentions more than its operands").map(|()| value)
+    ensure(closed, "a ghost operation mentions more than its operands")?;
+    Ok(value)
 }
 
 /// What [`Op::Ghost`](skolem_spec::Op::Ghost) computes: the last of its expressions.

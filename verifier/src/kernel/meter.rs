@@ -23,7 +23,10 @@ pub fn metered<T>(limit: u64, task: impl FnOnce() -> T) -> (T, u64) {
 pub fn spend(units: usize) -> Result {
     let remaining = REMAINING.get().checked_sub(units as u64);
     REMAINING.set(remaining.unwrap_or(0));
-    remaining.map(drop).ok_or_else(|| Fault::Limit("WORK").into())
+    match remaining {
+        Some(_) => Ok(()),
+        None => Err(Fault::Limit("WORK").into()),
+    }
 }
 
 /// Runs one level of a recursion.

@@ -15,6 +15,7 @@ pub mod library;
 pub mod meter;
 pub mod polynomial;
 pub(crate) mod prelude;
+pub mod references;
 pub mod simulation;
 pub mod squares;
 pub mod theory;

@@ -107,7 +107,8 @@ impl Types {
     /// Checks a certificate's tables of types and declarations.
     pub fn load(entries: &[Type], variants: Vec<Variant>, families: Vec<Family>) -> Result<Self> {
         let mut types = Self::default();
-        (types.variants, types.families) = (variants, families);
+        types.variants = variants;
+        types.families = families;
         for (index, ty) in entries.iter().enumerate() {
             for component in components(ty) {
                 types.get(component)?;
@@ -118,7 +119,9 @@ impl Types {
                     let params = types.variant(*id)?.params as usize;
                     same("type arguments", params, args.len())?;
                 }
-                Type::Abstract(_, id) => drop(lookup(&types.families, id.index(), "family")?),
+                Type::Abstract(_, id) => {
+                    lookup(&types.families, id.index(), "family")?;
+                }
                 Type::Variable(name) | Type::Opaque(name) if name.len() > limits::NAME_BYTES => {
                     return Err(Fault::Limit("NAME_BYTES").into());
                 }
@@ -201,7 +204,9 @@ impl Types {
             for part in Self::own_parts(ty, declared) {
                 spend(2)?;
                 let bound = matches!(part, Part::Param(_) | Part::Region(_) | Part::EffectOn(_));
-                parts.extend((!(declared && bound)).then_some(part));
+                if !(declared && bound) {
+                    parts.insert(part);
+                }
             }
         }
         Ok(self.parts.entry(root).or_insert(Arc::new(parts)).clone())
@@ -223,8 +228,12 @@ impl Types {
                 let regions = effect.iter().filter_map(|&action| region_of(action));
                 let mut parts: Vec<_> = regions.map(Part::EffectOn).collect();
                 parts.push(Part::Function);
-                parts.extend(effect.contains(&Action::Any).then_some(Part::AnyArrow));
-                parts.extend((!allows(effect, Action::Diverge)).then_some(Part::TotalArrow));
+                if effect.contains(&Action::Any) {
+                    parts.push(Part::AnyArrow);
+                }
+                if !allows(effect, Action::Diverge) {
+                    parts.push(Part::TotalArrow);
+                }
                 parts
             }
             _ => Vec::new(),
@@ -242,7 +251,8 @@ impl Types {
 
     pub fn substitute(&mut self, id: TypeId, with: &mut Substitution) -> Result<TypeId> {
         if let Some(&done) = with.done.get(&id) {
-            return spend(1).map(|()| done);
+            spend(1)?;
+            return Ok(done);
         }
         let ty = self.get(id)?.clone();
         let parts = nested(|| try_map(components(&ty), |part| self.substitute(part, with)))?;
@@ -270,7 +280,10 @@ impl Types {
     /// The fields of each constructor of a tuple, list, option or variant.
     pub fn constructors(&mut self, ty: TypeId) -> Result<Vec<Vec<TypeId>>> {
         match self.get(ty)?.clone() {
-            Type::Tuple(parts) => spend(parts.len() / 8).map(|()| vec![parts]),
+            Type::Tuple(parts) => {
+                spend(parts.len() / 8)?;
+                Ok(vec![parts])
+            }
             Type::List(item) => Ok(vec![vec![], vec![item, ty]]),
             Type::Option(item) => Ok(vec![vec![], vec![item]]),
             Type::Variant(id, params, region) => {
@@ -292,7 +305,8 @@ impl Types {
     /// variants are invariant.
     pub fn is_subtype(&self, small: TypeId, large: TypeId) -> Result<bool> {
         if small == large {
-            return spend(1).map(|()| true);
+            spend(1)?;
+            return Ok(true);
         }
         nested(|| match (self.get(small)?, self.get(large)?) {
             (Type::Tuple(a), Type::Tuple(b)) if a.len() == b.len() => {

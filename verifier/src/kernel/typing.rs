@@ -95,7 +95,9 @@ pub fn effect_of(
             effect.insert(Action::Read(region));
             // A function in a cell can call itself with no `rec` in sight.
             let knot = types.may_hold_function(content)?;
-            effect.extend(knot.then_some(Action::Diverge));
+            if knot {
+                effect.insert(Action::Diverge);
+            }
         }
         (Op::Block(locals), _) => {
             let masked = HashSet::from_iter(locals.iter().map(|&local| Some(Region::Local(local))));
@@ -224,7 +226,9 @@ impl Checker<'_> {
                     return Err(violated("a function's type is not an arrow"));
                 };
                 let mut found = self.block(body, &[from], to)?;
-                found.extend((binding.op == Op::Rec).then_some(Action::Diverge));
+                if binding.op == Op::Rec {
+                    found.insert(Action::Diverge);
+                }
                 self.within(&found, &latent)?;
                 spend(latent.len())?;
             }

@@ -106,7 +106,8 @@ impl Values {
         let introduced = scope.unknowns <= unknowns;
         ensure(introduced, "an expression mentions an unknown that is not yet introduced")?;
         let bound = scope.params <= params && !scope.index;
-        ensure(bound, "an expression mentions a variable outside its scope").map(|()| value)
+        ensure(bound, "an expression mentions a variable outside its scope")?;
+        Ok(value)
     }
 
     pub fn node(&self, value: Value) -> &Expr<Value> {

@@ -45,7 +45,8 @@ fn each_variable_is_bound_once() {
     program_is_rejected(|p| p.blocks[2].params[0].0 = 3, "there is no variable 3 here");
     let dangling = Atom::Var(VarId(3));
     program_is_rejected(|p| p.blocks[0].result = dangling, "a variable is used outside its scope");
-    program_is_rejected(|p| p.vars[1].ty.0 = 99, "there is no type 99 here");
+    let found = changed(BRANCH, |it| it.claims[0].left.program.vars[1].ty.0 = 99);
+    assert_eq!(found, "claim \"c\": there is no type 99 here");
 }
 
 #[test]
@@ -80,4 +81,18 @@ fn a_rejection_escapes_the_name_of_its_claim() {
         certificate.claims[0].left.program.blocks.clear();
     });
     assert_eq!(found, r#"claim "a\n\u{1b}[2J": left side: a program has no block"#);
+}
+
+#[test]
+fn no_index_names_a_type_that_the_kernel_made() {
+    // Checking `1 < 2` makes `int`, just after the table's only type.
+    let found = changed("claim c : bool = { let p = less 1 2; p }", |certificate| {
+        let made = TypeId(certificate.types.len() as u32);
+        let program = &mut certificate.claims[0].left.program;
+        program.vars.push(Var { ty: made, name: String::new() });
+        let args = vec![Atom::Int(1.into()), Atom::Int(2.into())];
+        let sum = Binding { var: VarId(1), op: Op::Prim(Prim::Add), args, blocks: Vec::new() };
+        program.blocks[0].bindings.push(sum);
+    });
+    assert!(found.starts_with("claim \"c\": there is no type "), "{found}");
 }

@@ -109,7 +109,8 @@ impl Session<'_> {
         }
         for (thread, result) in goal.threads.iter_mut().zip(results) {
             if !thread.has_diverged() {
-                (thread.control, thread.stepped) = (Control::Value(result), true);
+                thread.control = Control::Value(result);
+                thread.stepped = true;
             }
         }
         Ok(started)
@@ -120,7 +121,8 @@ impl Session<'_> {
         match goal.threads[1].control {
             Control::Call { ty: Some(ty), .. } if self.effects => {
                 let effect = self.arrow(ty)?.1;
-                spend(2 * effect.len()).map(|()| effect.clone())
+                spend(2 * effect.len())?;
+                Ok(effect.clone())
             }
             _ => Ok([Action::Any].into()),
         }
@@ -167,7 +169,8 @@ impl Session<'_> {
             self.require(goal, skolem.returns, "the call returns")?;
         }
         let result = self.unknown(&mut goal.facts, skolem.result_type)?;
-        (goal.threads[1].control, goal.threads[1].stepped) = (Control::Value(result), true);
+        goal.threads[1].control = Control::Value(result);
+        goal.threads[1].stepped = true;
         self.has_returned(goal, &skolem, result)
     }
 

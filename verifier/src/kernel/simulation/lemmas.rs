@@ -82,7 +82,8 @@ impl Session<'_> {
         let inductive = Some(self.values(measure, reading)?.into());
         proof.lemmas.push(Hypothesis { inductive, ..proved.clone() });
         // Using a lemma that passes control takes progress, so its first call may be matched.
-        (proof.power, proof.older) = (power, usize::MAX);
+        proof.power = power;
+        proof.older = usize::MAX;
         proof.exit = Exit::Lemma(proved.clone(), args);
         goal.lemmas.push(proved);
         Ok(proof)
@@ -105,7 +106,8 @@ impl Session<'_> {
         self.consume(goal, &lemma.requires, reading, "the lemma's requirement holds")?;
         let started = if hypothesis.kind().0 == Power::Passing {
             let started = self.pass(goal)?;
-            goal.store.disturb(&[Action::Any].into()).map(|()| started)?
+            goal.store.disturb(&[Action::Any].into())?;
+            started
         } else {
             goal.store.regions.clear();
             Vec::new()
@@ -120,7 +122,8 @@ impl Session<'_> {
         }
         for ((side, _), result) in hypothesis.calls().zip(results) {
             let thread = &mut goal.threads[side as usize];
-            (thread.control, thread.stepped) = (result, true);
+            thread.control = result;
+            thread.stepped = true;
         }
         Ok(started)
     }

@@ -65,7 +65,8 @@ impl Instance {
 
     /// The parameters of its footprint in a state.
     fn args(&self, state: &[Value]) -> Result<Vec<Value>> {
-        spend(self.indices.len()).map(|()| [&self.indices, state].concat())
+        spend(self.indices.len())?;
+        Ok([&self.indices, state].concat())
     }
 }
 
@@ -193,7 +194,8 @@ impl Session<'_> {
     pub(super) fn doom(&mut self, goal: &mut Goal, id: LocationId) -> Result {
         let instance = lookup(&goal.locations, id.index(), "location")?.clone();
         let (side, _) = instance.location.doom.ok_or("the location has no doom")?;
-        (goal.threads[side as usize].control, goal.excused) = (Control::Diverged, true);
+        goal.threads[side as usize].control = Control::Diverged;
+        goal.excused = true;
         self.fate(goal, &instance, Since::Anything, true)
     }
 

@@ -47,7 +47,8 @@ impl Frame {
     pub(super) fn enter(&mut self, code: &Code, block: BlockId, args: &[Value]) -> Result {
         let params = &code.blocks[&block].params;
         same("fields", params.len(), args.len())?;
-        (self.block, self.position) = (block, 0);
+        self.block = block;
+        self.position = 0;
         params.iter().zip(args).try_for_each(|(&slot, &arg)| self.set(slot, arg))
     }
 }
@@ -70,7 +71,8 @@ impl Code {
         }
         function.itself.iter().for_each(|&slot| slots[slot] = itself);
         let mut frame = Frame { block: body, position: 0, slots: Rc::new(slots) };
-        frame.enter(self, body, args).map(|()| frame)
+        frame.enter(self, body, args)?;
+        Ok(frame)
     }
 }
 
@@ -96,7 +98,8 @@ impl Session<'_> {
                     match self.values.as_constructor(function) {
                         Some((Symbol::Closure(body), captured)) if made < calls => {
                             thread.stack.push(code.frame(body, captured, function, &[argument])?);
-                            (thread.control, thread.stepped) = (Control::Running, true);
+                            thread.control = Control::Running;
+                            thread.stepped = true;
                             made += 1;
                         }
                         _ => return Ok((Stop::Call, made)),
@@ -129,12 +132,15 @@ impl Session<'_> {
                 Next::Stop(why) => stop = Some(why),
             }
         } else {
-            (control, keep) = (Control::Value(frame.get(body.result)), body.parent.is_some());
+            control = Control::Value(frame.get(body.result));
+            keep = body.parent.is_some();
             (frame.block, frame.position) = body.parent.unwrap_or((frame.block, 0));
         }
         let thread = &mut goal.threads[side as usize];
         thread.control = control;
-        thread.stack.extend(keep.then_some(frame));
+        if keep {
+            thread.stack.push(frame);
+        }
         Ok(stop)
     }
 
@@ -159,7 +165,8 @@ impl Session<'_> {
                     *lookup(fields, *index as usize, "component")?
                 }
                 (Op::Match, Some((Symbol::Data(tag), fields))) => {
-                    return spend(fields.len()).map(|()| Next::Arm(tag as usize, fields.to_vec()));
+                    spend(fields.len())?;
+                    return Ok(Next::Arm(tag as usize, fields.to_vec()));
                 }
                 _ => return Ok(Next::Stop(Stop::Shape(data, *subject))),
             },
@@ -193,7 +200,8 @@ impl Session<'_> {
                         self.values.instantiate(*template, &[operands, &[old]].concat())?
                     }
                 };
-                self.write(goal, side, place, new).map(|()| Value::UNIT)?
+                self.write(goal, side, place, new)?;
+                Value::UNIT
             }
             (Op::Ghost(_), _) => self.values.instantiate(*template, &args)?,
             _ => return Err(violated("the machine cannot run this operation")),

@@ -93,9 +93,10 @@ pub fn replay(
     }
     let mut tasks = vec![Task::Goal(Box::new(session.start(purpose, proof.stand_ins.clone())?))];
     for (number, step) in proof.steps.iter().enumerate() {
-        session.work(&mut tasks, step).map_err(|e| e.at_step("step", number, step))?;
+        session.work(&mut tasks, step).map_err(|e| e.at_step("step", number, &case_name(step)))?;
     }
-    ensure(tasks.is_empty(), "the proof leaves a goal open").map(|()| session.needed)
+    ensure(tasks.is_empty(), "the proof leaves a goal open")?;
+    Ok(session.needed)
 }
 
 /// The integer with which one of two closed programs ends. Running out of work is an error.
@@ -199,7 +200,8 @@ impl<'a> Session<'a> {
         let mut started = Vec::new();
         match step {
             Step::Prove(proof) => {
-                return goal.facts.refute(&mut self.values, proof).map(|()| started);
+                goal.facts.refute(&mut self.values, proof)?;
+                return Ok(started);
             }
             Step::Run(side, calls) => {
                 same("calls made", *calls, self.run(&mut goal, *side, *calls)?.1)?
@@ -257,7 +259,8 @@ impl<'a> Session<'a> {
             Step::Diverge => {
                 ensure(goal.power > Power::Summary, "a call diverges that a summary says returns")?;
                 let diverged = goal.threads.iter().all(Thread::has_diverged);
-                return ensure(diverged, "a side has not diverged").map(|()| started);
+                ensure(diverged, "a side has not diverged")?;
+                return Ok(started);
             }
         }
         started.push(goal);

@@ -88,7 +88,9 @@ impl Session<'_> {
         spend(store.logs.len())?;
         let found = store.logs.iter().position(|log| log.ty == ty);
         let empty = || Log { ty, region, entries: Default::default(), written: Vec::new() };
-        store.logs.extend(found.is_none().then(empty));
+        if found.is_none() {
+            store.logs.push(empty());
+        }
         Ok((found.unwrap_or(store.logs.len() - 1), content))
     }
 
@@ -127,7 +129,9 @@ impl Session<'_> {
                 spend(1 + log.entries[side as usize].len() + log.written.len())?;
                 log.entries[side as usize].retain(|entry| entry.0 != address);
                 log.entries[side as usize].push((address, new));
-                log.written.extend((!log.written.contains(&address)).then_some(address));
+                if !log.written.contains(&address) {
+                    log.written.push(address);
+                }
                 ty
             }
         };

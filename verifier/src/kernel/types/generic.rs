@@ -91,7 +91,10 @@ impl Types {
     fn may_coincide(&self, a: TypeId, b: TypeId) -> Result<bool> {
         let (a, b) = (self.get(a)?, self.get(b)?);
         let formers = match (a, b) {
-            (Type::Variable(_), _) | (_, Type::Variable(_)) => return spend(1).map(|()| true),
+            (Type::Variable(_), _) | (_, Type::Variable(_)) => {
+                spend(1)?;
+                return Ok(true);
+            }
             (Type::Tuple(xs), Type::Tuple(ys)) => xs.len() == ys.len(),
             (Type::Variant(x, ..), Type::Variant(y, ..)) => x == y,
             (Type::Ref(x, _), Type::Ref(y, _)) => x == y,
