@@ -15,3 +15,4 @@ pub mod ocaml;
 pub mod source;
 pub mod statement;
 pub mod syntax;
+pub mod type_text;

@@ -6,8 +6,8 @@ use super::regions::RegionVar;
 use super::shapes::{Note, Shape};
 use super::solve::{Solution, solve};
 use super::{Cause, Problem};
-use skolem_source::elaborate::{Tightness, applied, type_variable};
-use skolem_spec::{Program, Type, TypeId};
+use skolem_source::type_text::{Former, Tightness, TypeText};
+use skolem_spec::{Program, TypeId};
 use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::{Part, Types, components};
 
@@ -29,10 +29,11 @@ pub fn least_type(types: &mut Types, program: &Program, ty: TypeId) -> Result<St
         found.graph.seed(node, Act::Variable(number), Origin { place, cause });
     }
     let solution = solve(&mut found.graph);
-    let mut printer = Printer { found, solution, supplied, regions: Vec::new(), formers: 0 };
-    let ty = printer.ty(shape, Tightness::Arrow);
+    let mut printer = Printer { found, solution, supplied, regions: Vec::new() };
+    let mut room = MAX_FORMERS + 1;
+    let ty = printer.text(shape, Tightness::Arrow, &mut room);
     let effect = printer.effect(effect).map(|text| format!(" & {text}"));
-    if printer.found.shapes.overflowed() || printer.formers > MAX_FORMERS {
+    if printer.found.shapes.overflowed() || room == 0 {
         return Err(Problem::TooLarge);
     }
     let regions: Vec<_> = (1..=printer.regions.len()).map(|n| format!("r{n}")).collect();
@@ -88,7 +89,6 @@ struct Printer<'a> {
     supplied: Vec<Node>,
     /// The classes named so far.
     regions: Vec<RegionVar>,
-    formers: usize,
 }
 
 impl Printer<'_> {
@@ -112,49 +112,32 @@ impl Printer<'_> {
         acts.extend(self.supplied.contains(&node).then_some(Act::Diverge));
         Some(effect_text(&acts, |var| self.region(var)))
     }
+}
 
-    fn ty(&mut self, shape: Shape, place: Tightness) -> String {
-        self.formers += 1;
-        if self.formers > MAX_FORMERS {
-            return String::new();
-        }
-        let (id, parts, note) = match (shape, self.found.shapes.former(shape)) {
-            (_, Some(former)) => (former.like, former.parts.clone(), former.note),
-            (Shape::Bare(id), _) => {
-                let parts = components(&self.found.types.entries()[id.index()]);
-                (id, parts.into_iter().map(Shape::Bare).collect(), Note::None)
-            }
-            (Shape::Annotated(_), None) => return String::new(),
+impl TypeText for Printer<'_> {
+    type Type = Shape;
+
+    fn former(&mut self, shape: Shape) -> (Former, Vec<Shape>) {
+        let types = &*self.found.types;
+        let (id, parts) = match (shape, self.found.shapes.former(shape)) {
+            (_, Some(former)) => (former.like, former.parts.clone()),
+            (Shape::Bare(id), _) => (
+                id,
+                components(&types.entries()[id.index()]).into_iter().map(Shape::Bare).collect(),
+            ),
+            (Shape::Annotated(_), None) => return (Former::Tuple, Vec::new()),
         };
-        if let Note::Effect(node) = note {
-            let from = self.ty(parts[0], Tightness::Product);
-            let arrow = self.effect(node).map_or("->".into(), |it| format!("-{it}->"));
-            let to = self.ty(parts[1], Tightness::Arrow);
-            return Tightness::Arrow.at(place, format!("{from} {arrow} {to}"));
-        }
-        let parts = parts.into_iter().map(|it| self.ty(it, Tightness::Argument));
-        let parts: Vec<_> = parts.collect();
-        let name = match &self.found.types.entries()[id.index()] {
-            Type::Param(index) => return type_variable(*index as usize),
-            Type::Tuple(_) if parts.is_empty() => "unit",
-            Type::Tuple(_) | Type::Arrow(..) => {
-                return Tightness::Product.at(place, parts.join(" * "));
-            }
-            Type::Variable(name) => return format!("'{name}"),
-            Type::Opaque(name) => name,
-            Type::Bool => "bool",
-            Type::Int => "int",
-            Type::Name => "name",
-            Type::List(_) => "list",
-            Type::Option(_) => "option",
-            Type::Ref(..) | Type::Abstract(..) => "ref",
-            Type::Variant(id, ..) => &self.found.types.variants[id.index()].name,
-        };
-        let text = applied(name, &parts);
-        let cells = self.found.types.parts(id).is_ok_and(|it| it.contains(&Part::Cell));
+        (Former::of(types, &types.entries()[id.index()], str::to_owned), parts)
+    }
+
+    fn annotation(&mut self, shape: Shape) -> Option<String> {
+        let (like, note) = self.found.shapes.former(shape).map(|it| (it.like, it.note))?;
         match note {
-            Note::Region(var) if cells => format!("{text}[{}]", self.region(var)),
-            _ => text,
+            Note::Effect(node) => self.effect(node),
+            Note::Region(var) if self.found.types.parts(like).ok()?.contains(&Part::Cell) => {
+                Some(self.region(var))
+            }
+            _ => None,
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Types, effects, constructors and names in `.sk` notation.
 
 use super::phrase::{Level, Phrase};
-use skolem_source::elaborate::{Tightness, applied, type_variable};
+use skolem_source::type_text::{Former, Tightness, TypeText, applied, type_variable};
 use skolem_spec::{Action, Effect, FamilyId, Region, Type, TypeId, Variant, limits};
-use skolem_verify::kernel::types::Types;
+use skolem_verify::kernel::types::{Types, components};
 
 /// The most formers printed of one type, which as a tree may be far larger than its table.
 const FORMERS: usize = 200;
@@ -49,6 +49,30 @@ pub struct Notation<'a> {
     pub regions: &'a [String],
 }
 
+impl TypeText for Notation<'_> {
+    type Type = TypeId;
+
+    fn former(&mut self, ty: TypeId) -> (Former, Vec<TypeId>) {
+        match self.shape(Some(ty)) {
+            None => (Former::Named("...".into()), Vec::new()),
+            Some(Type::Abstract(_, family)) => {
+                (Former::Named(family_name(*family) + " cell"), Vec::new())
+            }
+            Some(shape) => (Former::of(self.types, shape, quoted), components(shape)),
+        }
+    }
+
+    fn annotation(&mut self, ty: TypeId) -> Option<String> {
+        match self.shape(Some(ty))? {
+            Type::Arrow(_, effect, _) => self.effect(effect),
+            Type::Ref(region, _) | Type::Abstract(region, _) if *region != Region::DEFAULT => {
+                Some(self.region(*region))
+            }
+            _ => None,
+        }
+    }
+}
+
 impl<'a> Notation<'a> {
     pub fn shape(self, ty: Option<TypeId>) -> Option<&'a Type> {
         self.types.get(ty?).ok()
@@ -88,47 +112,11 @@ impl<'a> Notation<'a> {
     }
 
     pub fn ty(self, ty: TypeId) -> String {
-        self.ty_at(ty, Tightness::Arrow, &mut { FORMERS })
+        self.ty_at(ty, Tightness::Arrow)
     }
 
-    fn ty_at(self, ty: TypeId, place: Tightness, room: &mut usize) -> String {
-        let (Some(shape), 1..) = (self.shape(Some(ty)), *room) else {
-            return "...".into();
-        };
-        *room -= 1;
-        let mut tight = |parts: &[TypeId]| -> Vec<_> {
-            parts.iter().map(|&part| self.ty_at(part, Tightness::Argument, room)).collect()
-        };
-        let within = |word: &str, region| match region {
-            Region::DEFAULT => word.into(),
-            _ => format!("{word}[{}]", self.region(region)),
-        };
-        match shape {
-            Type::Bool => "bool".into(),
-            Type::Int => "int".into(),
-            Type::Name => "name".into(),
-            Type::Variable(name) => format!("'{}", quoted(name)),
-            Type::Opaque(name) => quoted(name),
-            Type::Param(number) => type_variable(*number as usize),
-            Type::Tuple(parts) if parts.is_empty() => "unit".into(),
-            Type::Tuple(parts) => Tightness::Product.at(place, tight(parts).join(" * ")),
-            Type::List(item) => applied("list", &tight(&[*item])),
-            Type::Option(item) => applied("option", &tight(&[*item])),
-            Type::Ref(region, content) => applied(&within("ref", *region), &tight(&[*content])),
-            Type::Abstract(region, family) => {
-                applied(&within("cell", *region), &[family_name(*family)])
-            }
-            Type::Variant(id, args, _) => {
-                let name = self.types.variant(*id).map_or("", |variant| &variant.name);
-                applied(&quoted(name), &tight(args))
-            }
-            Type::Arrow(from, effect, to) => {
-                let from = self.ty_at(*from, Tightness::Product, room);
-                let effect = self.effect(effect).map(|effect| format!("-{effect}"));
-                let to = self.ty_at(*to, Tightness::Arrow, room);
-                Tightness::Arrow.at(place, format!("{from} {}-> {to}", effect.unwrap_or_default()))
-            }
-        }
+    fn ty_at(mut self, ty: TypeId, place: Tightness) -> String {
+        self.text(ty, place, &mut { FORMERS })
     }
 
     /// A claim's result type, after the abstract types that it binds.
@@ -145,7 +133,7 @@ impl<'a> Notation<'a> {
     pub fn declaration(self, variant: &Variant) -> String {
         let params = (0..variant.params as usize).take(FORMERS).map(type_variable);
         let cases = variant.constructors.iter().map(|case| {
-            let field = |&ty| self.ty_at(ty, Tightness::Argument, &mut { FORMERS });
+            let field = |&ty| self.ty_at(ty, Tightness::Argument);
             let fields: Vec<_> = case.fields.iter().map(field).collect();
             quoted(&case.name) + if fields.is_empty() { "" } else { " of " } + &fields.join(" * ")
         });

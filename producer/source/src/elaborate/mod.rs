@@ -21,7 +21,6 @@ pub use advice::{Vocabulary, WrittenAdvice};
 pub use annotations::Hint;
 pub use declarations::Scope;
 pub use ghosts::{GhostForm, GhostOperation, Ghosts};
-pub use unify::{Tightness, applied, type_variable};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{Language, Source, Span};

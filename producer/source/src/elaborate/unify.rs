@@ -1,5 +1,6 @@
 //! Ordinary ML types with unknowns.
 
+use crate::type_text::{Former, Tightness, TypeText, type_variable};
 use foldhash::HashMap;
 use skolem_spec::{Action, FamilyId, Region, Type, TypeId, VariantId, limits};
 use skolem_verify::kernel::types::{Types, components};
@@ -222,11 +223,8 @@ impl Unifier {
 
     /// Types as `.sk` text, with one naming of their unknowns. Huge ones are cut short.
     pub fn show<const N: usize>(&mut self, types: &Types, shown: [Ty; N]) -> [String; N] {
-        let mut printer = Printer { unifier: self, types, unknowns: Vec::new(), room: 0 };
-        shown.map(|ty| {
-            printer.room = 60;
-            printer.text(ty, Tightness::Arrow)
-        })
+        let mut printer = Printer { unifier: self, types, unknowns: Vec::new() };
+        shown.map(|ty| printer.text(ty, Tightness::Arrow, &mut 60))
     }
 }
 
@@ -253,85 +251,27 @@ fn deeper(depth: u32) -> Result<u32, Clash> {
     (depth < limits::DEPTH).then_some(depth + 1).ok_or(Clash::TooDeep)
 }
 
-/// The loosest form of type that may stand somewhere without parentheses.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Tightness {
-    Arrow,
-    Product,
-    Argument,
-}
-
-impl Tightness {
-    /// The text of a type of this form, fit to stand at a place.
-    pub fn at(self, place: Self, text: String) -> String {
-        if self < place { format!("({text})") } else { text }
-    }
-}
-
-/// `'a`, `'b` and so on.
-pub fn type_variable(index: usize) -> String {
-    match index {
-        0..4 => format!("'{}", char::from(b'a' + index as u8)),
-        _ => format!("'t{}", index + 1),
-    }
-}
-
-/// `name`, `T name` or `(T, U) name`, from arguments that are already tight.
-pub fn applied(name: &str, arguments: &[String]) -> String {
-    match arguments {
-        [] => name.into(),
-        [only] => format!("{only} {name}"),
-        _ => format!("({}) {name}", arguments.join(", ")),
-    }
-}
-
 struct Printer<'a> {
     unifier: &'a mut Unifier,
     types: &'a Types,
     unknowns: Vec<Ty>,
-    /// How many more formers may be shown.
-    room: usize,
 }
 
-impl Printer<'_> {
-    fn text(&mut self, ty: Ty, place: Tightness) -> String {
-        let Some(room) = self.room.checked_sub(1) else {
-            return "...".into();
-        };
-        self.room = room;
+impl TypeText for Printer<'_> {
+    type Type = Ty;
+
+    fn former(&mut self, ty: Ty) -> (Former, Vec<Ty>) {
         let ty = self.unifier.find(ty);
-        let Some((head, parts)) = self.unifier.view(ty) else {
-            let known = self.unknowns.iter().position(|&other| other == ty);
-            self.unknowns.extend(known.is_none().then_some(ty));
-            let name = type_variable(known.unwrap_or(self.unknowns.len() - 1));
-            let rigid = |ty: &Type| matches!(ty, Type::Variable(other) if *other == name[1..]);
-            let taken = self.types.entries().iter().any(rigid);
-            return if taken { name.replace('\'', "'_") } else { name };
-        };
-        if head == Head::Arrow {
-            let from = self.text(parts[0], Tightness::Product);
-            let to = self.text(parts[1], Tightness::Arrow);
-            return Tightness::Arrow.at(place, format!("{from} -> {to}"));
+        if let Some((head, parts)) = self.unifier.view(ty) {
+            // Only the former is looked at, so any parts will do.
+            let like = head.apply(self.types, vec![TypeId(0); parts.len()]);
+            return (Former::of(self.types, &like, str::to_owned), parts);
         }
-        let parts = parts.into_iter().take(room + 1);
-        let parts: Vec<_> = parts.map(|ty| self.text(ty, Tightness::Argument)).collect();
-        let name = match head {
-            Head::Tuple if parts.is_empty() => "unit",
-            Head::Tuple | Head::Arrow => return Tightness::Product.at(place, parts.join(" * ")),
-            Head::Bool => "bool",
-            Head::Int => "int",
-            Head::Name => "name",
-            Head::List => "list",
-            Head::Option => "option",
-            Head::Ref => "ref",
-            Head::Abstract(_) => "abstract cell",
-            Head::Variant(id) => &self.types.variants[id.index()].name,
-            Head::Rigid(id) => match &self.types.entries()[id.index()] {
-                Type::Opaque(name) => name,
-                Type::Variable(name) => return format!("'{name}"),
-                _ => "",
-            },
-        };
-        applied(name, &parts)
+        let known = self.unknowns.iter().position(|&other| other == ty);
+        self.unknowns.extend(known.is_none().then_some(ty));
+        let name = type_variable(known.unwrap_or(self.unknowns.len() - 1));
+        let rigid = |ty: &Type| matches!(ty, Type::Variable(other) if *other == name[1..]);
+        let taken = self.types.entries().iter().any(rigid);
+        (Former::Named(if taken { name.replace('\'', "'_") } else { name }), Vec::new())
     }
 }
