@@ -1,9 +1,11 @@
 //! The two commands and the library, as a user meets them.
 
 mod audit;
+mod compare;
 mod depth;
 mod disguises;
 mod folder;
+mod git;
 mod keeping;
 mod library;
 mod manners;
