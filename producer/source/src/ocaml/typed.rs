@@ -72,7 +72,7 @@ pub struct File {
     pub role: Role,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
     Before,
     After,
@@ -368,7 +368,8 @@ pub enum ExprKind {
     Set(Box<Expr>, Field, Box<Expr>),
     /// A missing `else` is `()`.
     If(Box<Expr>, Box<Expr>, Box<Expr>),
-    /// Two or more, from first to last. Those before the last may have any type.
+    /// From first to last; those before the last may have any type. One alone is the body of a local
+    /// `open` or module, whose form the compiler does not look at when it orders evaluation.
     Sequence(Vec<Expr>),
     While(Box<Expr>, Box<Expr>),
     For {
