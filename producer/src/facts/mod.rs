@@ -77,7 +77,7 @@ pub(crate) fn solve(values: &mut Values, facts: &Facts, extra: &[Value]) -> Answ
 }
 
 /// Like [`solve`], from only some of the facts.
-fn solve_among(values: &mut Values, facts: &Facts, chosen: &[Value]) -> Answer {
+pub(crate) fn solve_among(values: &mut Values, facts: &Facts, chosen: &[Value]) -> Answer {
     match search(values, chosen) {
         (Outcome::Refuted(refutation), trace) => {
             proof::write(values, facts, &[], &trace, &refutation)

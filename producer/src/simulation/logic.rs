@@ -139,21 +139,6 @@ impl Script<'_> {
         Ok(goal)
     }
 
-    /// Refutes facts and extra formulas that mention defined functions, by unfolding each once.
-    pub(super) fn induct(&mut self, facts: &Facts, extra: &[Value]) -> Search<Option<FactProof>> {
-        if self.logic.functions.is_empty() {
-            return Ok(None);
-        }
-        let mut facts = facts.clone();
-        for &formula in extra {
-            facts.assume(&mut self.session.values, formula)?;
-        }
-        let applications = subterms(&self.session.values, extra).into_iter().filter(|&term| {
-            matches!(self.session.values.node(term), Expr::Apply(Symbol::Defined(_), _))
-        });
-        self.refute_unfolding(facts, &Vec::from_iter(applications))
-    }
-
     /// Refutes facts with no induction, but with these applications unfolded.
     pub(super) fn refute_unfolding(
         &mut self,

@@ -12,6 +12,7 @@ pub(crate) mod engine;
 mod export;
 mod functional;
 mod guided;
+mod inductive;
 mod inferred;
 mod lemmas;
 pub(crate) mod locations;

@@ -1,5 +1,6 @@
 //! A proof being written: each step is applied by the kernel, and its duties go to the solver.
 
+use super::inductive::Inductive;
 use super::logic::Logic;
 use super::problem::Stuck;
 use super::{export, reasons};
@@ -63,7 +64,8 @@ pub(crate) struct Script<'a> {
     /// The functions and theorems in the session's arena. Rolling back keeps them.
     pub declarations: Declarations,
     pub logic: Logic,
-    deadline: &'a Deadline,
+    pub inductive: Inductive,
+    pub(super) deadline: &'a Deadline,
     items: Vec<Item>,
     /// The items before this one may be rolled back to, so they stay as they are.
     sealed: usize,
@@ -99,8 +101,18 @@ pub(crate) fn counterexample(
 
 impl<'a> Script<'a> {
     pub(crate) fn new(session: Session<'a>, deadline: &'a Deadline) -> Self {
-        let (declarations, logic, items, squares) = Default::default();
-        Self { session, declarations, logic, deadline, items, sealed: 0, squares, doubts: 0 }
+        let (declarations, logic, inductive, items, squares) = Default::default();
+        Self {
+            session,
+            declarations,
+            logic,
+            inductive,
+            deadline,
+            items,
+            sealed: 0,
+            squares,
+            doubts: 0,
+        }
     }
 
     pub(crate) fn poll(&self) -> Search {

@@ -91,13 +91,13 @@ impl Theory {
     pub(crate) fn define_data(
         &mut self,
         id: DataId,
-        recogniser: impl Into<Option<Symbol>>,
+        recogniser: Option<Symbol>,
         constructors: Vec<Constructor>,
     ) {
-        self.knowledge.signature.terms.sorts.define(id, recogniser.into(), constructors);
+        self.knowledge.signature.terms.sorts.define(id, recogniser, constructors);
     }
 
-    pub(crate) fn add_function(&mut self, _values: &Values, function: Function) {
+    pub(crate) fn add_function(&mut self, function: Function) {
         let Function { symbol, params, result, .. } = function.clone();
         let header = functions::Function::new(symbol, params, result);
         self.unread.push((self.knowledge.signature.declare(header), function));

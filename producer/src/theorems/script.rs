@@ -1,6 +1,6 @@
 //! A fact proof under construction, with the kernel run alongside.
 
-use crate::facts::{Answer, solve};
+use crate::facts::{Answer, solve_among};
 use skolem_spec::{Expr, FactProof, FactStep, Symbol};
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::facts::Facts;
@@ -82,7 +82,8 @@ impl<'a> Script<'a> {
     /// Closes the case, by the solver, from these known formulas.
     pub fn close(&mut self, premises: &[Value]) -> Result {
         if !self.is_closed() {
-            let Answer::Contradiction(proof) = solve(self.values, &self.facts, premises) else {
+            let Answer::Contradiction(proof) = solve_among(self.values, &self.facts, premises)
+            else {
                 return Err("the solver does not follow a step".into());
             };
             self.proof.extend(proof);
