@@ -113,6 +113,21 @@ impl Printer<'_> {
         Ok(())
     }
 
+    /// Prints the arms of a branch. Their bindings count the depth, once as in every other walk.
+    fn arms(
+        &mut self,
+        arms: &[BlockId],
+        separator: &str,
+        mut print: impl FnMut(&mut Self, usize, BlockId) -> Result,
+    ) -> Result {
+        for (tag, &arm) in arms.iter().enumerate() {
+            spend(1)?;
+            self.put(&[if tag == 0 { "" } else { separator }])?;
+            print(self, tag, arm)?;
+        }
+        Ok(())
+    }
+
     fn signature(&mut self, signature: &Signature, names: Names) -> Result {
         if !self.regions.is_empty() {
             self.put(&[" [", &self.regions.join(", "), "]"])?;
@@ -358,11 +373,11 @@ impl Printer<'_> {
             (Op::Apply, [function, argument], _) => self.put(&[function, " ", argument]),
             (Op::If, [condition], arms) => {
                 self.put(&["if ", condition, " then "])?;
-                self.each(arms, " else ", |printer, &arm| printer.block(program, arm))
+                self.arms(arms, " else ", |printer, _, arm| printer.block(program, arm))
             }
             (Op::Match, [data], arms) => {
                 self.put(&["match ", data, " with "])?;
-                self.each(arms.iter().enumerate(), " | ", |printer, (tag, &arm)| {
+                self.arms(arms, " | ", |printer, tag, arm| {
                     let pattern = printer.data(subject, tag, &params(printer, arm)?)?;
                     printer.put(&[&pattern, " -> "])?;
                     printer.block(program, arm)
