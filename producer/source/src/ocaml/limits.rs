@@ -1,0 +1,12 @@
+//! The bounds on a unit's translation. A unit that exceeds one is unsupported.
+
+/// The expressions and tests of patterns that are translated, counting each copy.
+pub const STEPS: usize = 1_000_000;
+/// Their nesting, through calls too.
+pub const DEPTH: usize = 8_000;
+/// The parts of a type at which polymorphic code is copied.
+pub const TYPE_SIZE: usize = 1_000;
+/// The copies of one exported value at different types.
+pub const INSTANCES: usize = 64;
+/// The variables in a side's program.
+pub const VARIABLES: usize = 500_000;

@@ -1,0 +1,201 @@
+//! The exported values, at the types and under the attributes of the interface.
+
+use super::values::{Env, Val};
+use super::{Res, Translator};
+use crate::ocaml::middle::code::Atom;
+use crate::ocaml::middle::types::{Head, Ty};
+use crate::ocaml::reach::{bare, free_variables, instances, is_abstract};
+use crate::ocaml::typed::{Export, ExportType, Expr, Type, TypeVar};
+use crate::ocaml::{Assumption, limits};
+use skolem_spec::Action;
+use skolem_verify::kernel::types::allows;
+
+/// An exported value, with a type for each parameter of its scheme.
+pub struct Instance<'a> {
+    pub export: &'a Export,
+    typing: &'a ExportType,
+    arguments: Vec<Type>,
+    pub ground: Type,
+}
+
+impl<'a> Translator<'a> {
+    /// A client may use `'a t` at many types at once. One type variable stands for them all, as
+    /// their sum. Only the types at which the interface itself mentions `t` need copies of their own.
+    pub fn instances(&mut self, exports: &[&'a Export]) -> Res<Vec<Instance<'a>>> {
+        let (mut typed, mut choices, mut generic) =
+            (Vec::new(), vec![Type::Var(TypeVar(0))], false);
+        for &export in exports {
+            self.code.place = export.place;
+            let typing = export.typing.as_ref().map_err(Clone::clone)?;
+            self.check_crossing(&typing.scheme.body)?;
+            self.note_promises(&typing.scheme.body, false);
+            let mut indices = Vec::new();
+            for (id, arguments) in instances(self.typed, &typing.scheme.body).into_iter().flatten()
+            {
+                for argument in arguments.iter().filter(|_| is_abstract(self.typed, id)) {
+                    generic = true;
+                    match argument {
+                        Type::Var(variable) => indices.push(*variable),
+                        _ if !free_variables(argument).is_empty() => {
+                            return self.unsupported("an abstract type at an argument that is built from a type variable");
+                        }
+                        closed => {
+                            choices.extend((!choices.contains(closed)).then(|| closed.clone()))
+                        }
+                    }
+                }
+            }
+            typed.push((export, typing, indices));
+        }
+        let mut all = Vec::new();
+        for (export, typing, indices) in typed {
+            self.code.place = export.place;
+            let mut assignments = vec![Vec::new()];
+            for (position, parameter) in typing.scheme.parameters.iter().enumerate() {
+                let own = [Type::Var(TypeVar(if generic { 0 } else { position as u32 }))];
+                let options = if indices.contains(parameter) { &choices[..] } else { &own };
+                let extended = |first: &Vec<Type>| {
+                    options
+                        .iter()
+                        .map(|ty| [&first[..], std::slice::from_ref(ty)].concat())
+                        .collect::<Vec<_>>()
+                };
+                assignments = assignments.iter().flat_map(extended).collect();
+                if assignments.len() > limits::INSTANCES {
+                    return self.unsupported("an abstract type that is used at too many types");
+                }
+            }
+            for arguments in assignments {
+                let ground = Env::default()
+                    .with_types(&typing.scheme.parameters, &arguments)
+                    .ground(&typing.scheme.body);
+                self.stated(&ground)?;
+                all.push(Instance { export, typing, arguments, ground });
+            }
+        }
+        Ok(all)
+    }
+
+    /// An attribute on what a client supplies is an assumption.
+    pub(super) fn note_promises(&mut self, ty: &Type, supplied: bool) {
+        match ty {
+            Type::Promised(promise, arrow) => {
+                let assumption =
+                    if promise.effects.is_some() { Assumption::Effects } else { Assumption::Pure };
+                self.findings.assumes.extend(supplied.then_some(assumption));
+                self.note_promises(arrow, supplied);
+            }
+            Type::Arrow(_, from, to) => {
+                self.note_promises(from, !supplied);
+                self.note_promises(to, supplied);
+            }
+            Type::Tuple(parts) => parts.iter().for_each(|part| self.note_promises(part, supplied)),
+            Type::Named(..) => {
+                for promise in crate::ocaml::promises::within(self.typed, ty) {
+                    self.findings.assumes.insert(if promise.effects.is_some() {
+                        Assumption::Effects
+                    } else {
+                        Assumption::Pure
+                    });
+                }
+            }
+            Type::Var(_) => {}
+        }
+    }
+
+    pub(super) fn export(&mut self, instance: &Instance<'a>, adapted: bool) -> Res<Atom> {
+        let (side, typing) = (self.code.side, instance.typing);
+        let (var, env) = (
+            instance.export.sides[side],
+            Env::default().with_types(&typing.scheme.parameters, &instance.arguments),
+        );
+        let variable = self.typed.variable(var);
+        self.code.place = instance.export.place;
+        self.at(variable.place, |this| {
+            let types: Vec<_> = typing.instances[side].iter().map(|ty| env.ground(ty)).collect();
+            let ground = Env::default()
+                .with_types(&variable.scheme.parameters, &types)
+                .ground(&variable.scheme.body);
+            let value = this.variable(var, types, &ground, &env)?;
+            let value = match &typing.requires {
+                Some(condition) => this.require(value, condition, &env)?,
+                None => this.reify(value)?,
+            };
+            this.name(value, var);
+            let stated = this.stated(&instance.ground)?;
+            if adapted { this.adapt(value, &stated, false) } else { Ok(value) }
+        })
+    }
+
+    fn require(&mut self, function: Val<'a>, condition: &'a Expr, env: &Env<'a>) -> Res<Atom> {
+        self.findings.assumes.insert(Assumption::Requires);
+        let (mut params, mut rest) = (Vec::new(), &condition.ty);
+        while let Type::Arrow(_, from, to) = bare(rest) {
+            params.push(self.ty(&env.ground(from))?);
+            rest = to;
+        }
+        let condition = self.expr(condition, env)?;
+        self.guard(function, condition, &params)
+    }
+
+    /// Once it has the arguments of its condition, a function diverges unless that holds.
+    fn guard(&mut self, function: Val<'a>, condition: Val<'a>, params: &[Ty]) -> Res<Atom> {
+        let Some((param, later)) = params.split_first() else { return self.reify(function) };
+        self.lambda(param.clone(), |this, argument| {
+            if !later.is_empty() {
+                let [function, condition] =
+                    [function, condition].map(|it| this.apply(it, vec![Val::Atom(argument)]));
+                return this.guard(function?, condition?, later);
+            }
+            let test = this.block(Vec::new(), |this, _| this.apply_to(&condition, &[argument]))?;
+            let holds = this.attempt(test, |_, holds| Ok(holds), |_, _| Ok(Atom::Bool(false)))?;
+            let result = match &function {
+                Val::Closure(closure) => closure.ty.part(1),
+                other => this.reify(other.clone()).map(|it| this.code.ty(it).part(1))?,
+            };
+            this.branch(
+                holds,
+                |this| this.apply_to(&function, &[argument]),
+                |this| Ok(this.diverge(&result)),
+            )
+        })
+    }
+
+    /// Keeps the arrows that have attributes apart from those inside, which may raise. An exported
+    /// function that is promised to return diverges where it would raise, so the proof that it is
+    /// total also shows that it raises nothing.
+    fn adapt(&mut self, value: Atom, stated: &Ty, supplied: bool) -> Res<Atom> {
+        let promise = |head| {
+            if let Head::Arrow(mark) = head {
+                self.code.tables.promises[mark.0].clone()
+            } else {
+                None
+            }
+        };
+        let total = promise(stated.head).is_some_and(|effect| !allows(&effect, Action::Diverge));
+        match stated.head {
+            _ if !stated.any(&|head| promise(head).is_some()) => Ok(value),
+            Head::Tuple => {
+                let mut parts = Vec::new();
+                for (index, ty) in stated.parts.iter().enumerate() {
+                    let part = self.project(value, index);
+                    parts.push(self.adapt(part, ty, supplied)?);
+                }
+                Ok(self.tuple(parts))
+            }
+            Head::Arrow(_) => self.lambda(self.code.ty(value).part(0), |this, argument| {
+                let argument = this.adapt(argument, &stated.part(0), !supplied)?;
+                let result = if total && !supplied {
+                    let call =
+                        this.block(Vec::new(), |this, _| Ok(this.invoke(value, argument)))?;
+                    let ty = this.code.ty(call.result);
+                    this.attempt(call, |_, result| Ok(result), |this, _| Ok(this.diverge(&ty)))?
+                } else {
+                    this.invoke(value, argument)
+                };
+                this.adapt(result, &stated.part(1), supplied)
+            }),
+            _ => Ok(value),
+        }
+    }
+}
