@@ -72,7 +72,7 @@ pub enum Symbol {
 pub type FactProof = Vec<FactStep>;
 
 /// One step of a [`FactProof`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum FactStep {
     /// Two cases: first the formula holds, then it does not.
     Split(ExprId),
@@ -92,7 +92,7 @@ pub enum FactStep {
 }
 
 /// A summand of [`FactStep::Combine`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Premise {
     /// `p * q`, where `p = 0` is known.
     Zero(ExprId, ExprId),

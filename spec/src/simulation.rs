@@ -224,10 +224,14 @@ pub enum Step {
     Declare(Box<Declaration>),
     /// Assume this application of a type's recogniser to a value that the side holds at that type.
     Typed(Side, ExprId),
-    /// Note that two functions related at this type give the same results where they are pure.
+    /// Note that two functions related at this type obey its effect, and give the same results.
     Agree(TypeId, ExprId, ExprId),
-    /// Pass over a pure call of such a function. It returns, or in a second case it diverges.
+    /// Pass over a call of such a function. It returns, or in a second case it diverges.
     Consult(Side),
+    /// Let each side make such calls in its own order, on these global regions.
+    Detach(Vec<u32>),
+    /// End that: the two sides have done the same to each region.
+    Attach,
     /// Fix the forms of the values that are related at this abstract type.
     Interpret(TypeId, Vec<Outcome>),
     /// Relate a left and a right value at this abstract type, by this form with these witnesses.

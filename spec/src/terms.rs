@@ -1,6 +1,6 @@
 //! Programs in let-normal form, annotated so that they are their own typing derivations.
 
-use crate::{Expr, FamilyId, Int, Side, TypeId};
+use crate::{Descent, Expr, FamilyId, Int, Side, TypeId};
 use serde::{Deserialize, Serialize};
 
 index! {
@@ -90,6 +90,20 @@ pub enum Op {
     Ghost(Vec<Expr>),
     /// `(abstract cell, indices…)`: a blind update. For models and contexts only.
     Update(FamilyId),
+    /// `(what the measure mentions…) {body}`: a [`Op::Rec`] that is proved not to recur for ever.
+    Total(Box<Descent>),
+}
+
+impl Op {
+    /// Whether the binding's own variable is in scope in its block.
+    pub fn is_recursive(&self) -> bool {
+        matches!(self, Self::Rec | Self::Total(_))
+    }
+
+    /// Whether its block is the body of a function.
+    pub fn is_function(&self) -> bool {
+        *self == Self::Fun || self.is_recursive()
+    }
 }
 
 /// A total operation on two values. `not a` is `a = false`.

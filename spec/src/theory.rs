@@ -1,6 +1,6 @@
 //! Defined functions and theorems. They mention no unknown, so each holds throughout its proof.
 
-use crate::{ExprId, FactProof, TypeId};
+use crate::{Expr, ExprId, FactProof, TypeId};
 use serde::{Deserialize, Serialize};
 
 index! {
@@ -27,6 +27,19 @@ record! {
         /// Lexicographic. It may be empty if the function is not recursive.
         measure: Vec<ExprId>,
         body: ExprId,
+    }
+
+    /// Why the function that an [`Op::Total`](crate::Op::Total) binds returns.
+    #[derive(Hash)]
+    Descent {
+        /// How many more arguments it takes after the first.
+        curried: u32,
+        exprs: Vec<Expr>,
+        /// Lexicographic. Its parameters are the arguments, then the binding's operands.
+        measure: Vec<ExprId>,
+        /// That every call of it from within is at a smaller measure. Without one, it joins the
+        /// nearest function around it that has one, and that proof covers all calls of it.
+        proof: Option<FactProof>,
     }
 
     /// A formula that holds for all values of its parameters.

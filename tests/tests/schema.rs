@@ -85,6 +85,9 @@ fn program() -> Program {
     ops.extend(
         every([Add, Sub, Mul, Div, Mod, Less, AtMost, Equal, And, Or]).into_iter().map(Prim),
     );
+    for proof in [None, Some(fact_proof())] {
+        ops.push(Total(Box::new(Descent { curried: 1, exprs: exprs(), measure: vec![E], proof })));
+    }
     for claim in [None, Some("earlier".into())] {
         ops.push(Cite(Box::new(Citation { claim, side: Side::Left, regions: vec![R] })));
     }
@@ -121,6 +124,7 @@ fn steps() -> Vec<Step> {
     steps.extend([Interpret(T, vec![form]), Pack(T, 0, E, E, vec![E]), Kind(Box::new(kind))]);
     steps.extend([Spawn(KindId(0), vec![E]), Visit(KindId(0), E)]);
     steps.extend([Typed(Side::Left, E), Agree(T, E, E), Consult(Side::Right), Merge(Side::Left)]);
+    steps.extend([Detach(vec![1]), Attach]);
     let declarations = every([
         Declaration::Functions(vec![Definition { params: 1, measure: vec![E], body: E }], vec![]),
         Declaration::Recognisers(vec![T]),

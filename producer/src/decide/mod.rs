@@ -4,6 +4,7 @@ mod guess;
 mod hinted;
 mod race;
 mod sides;
+mod total;
 
 use crate::deadline::Deadline;
 use crate::derivation;

@@ -2,10 +2,10 @@
 
 use super::guess::forgetful;
 use super::hinted::realise;
+use super::total::annotate;
 use super::{Task, Unknown};
 use crate::deadline::Deadline;
 use crate::derivation::{Witness, with_cited_typings};
-use crate::effects::annotate;
 use crate::simulation::{self, simulate};
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::elaborate::Term;

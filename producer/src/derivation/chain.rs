@@ -1,11 +1,12 @@
 //! One side of an equation, with the steps that have brought it to its present form.
 
 use super::Context;
-use super::draft::flatten;
+use super::draft::{bindings, flatten};
 use super::session::Session;
 use crate::effects::annotate;
-use skolem_spec::{BlockId, Equation, Program, Rewrite, Side};
+use skolem_spec::{BlockId, Equation, Op, Program, Rewrite, Side};
 use skolem_verify::kernel::Result;
+use skolem_verify::kernel::typing::{self, Mode};
 use std::rc::Rc;
 
 /// Cheap to clone, so that attempts can share their beginnings.
@@ -67,7 +68,18 @@ impl Chain {
             hops.pop();
         }
         hops.push(Rc::new(Hop::Rewrites { steps, blocks }));
-        Ok(Self { hops, program: Rc::new(session.editor.finish()?) })
+        let program = session.editor.finish()?;
+        // A rewrite may outdate the proof that a recursion is total.
+        if bindings(&program).any(|binding| matches!(binding.op, Op::Total(_))) {
+            typing::check(
+                context.types,
+                context.library,
+                &program,
+                context.signature,
+                Mode::Effects,
+            )?;
+        }
+        Ok(Self { hops, program: Rc::new(program) })
     }
 
     /// Goes on to a program that `proof` equates with the present one.

@@ -117,7 +117,7 @@ pub(crate) fn variables<'a>(
 }
 
 pub(super) fn is_function(binding: &Binding) -> bool {
-    matches!(binding.op, Op::Fun | Op::Rec)
+    binding.op.is_function()
 }
 
 pub(super) fn is_branch(binding: &Binding) -> bool {

@@ -202,7 +202,7 @@ impl<'a> Constraints<'a> {
                 self.pass_all(&binding.args, &fields);
                 return Some(shape);
             }
-            Op::Fun | Op::Rec => return self.function(binding, ty),
+            Op::Fun | Op::Rec | Op::Total(_) => return self.function(binding, ty),
             Op::Apply => {
                 self.pass(second, self.part(first, 0)?);
                 if let Note::Effect(latent) = self.note(first) {

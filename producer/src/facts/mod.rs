@@ -12,6 +12,7 @@ mod declarations;
 mod integers;
 mod linear;
 mod maps;
+pub(crate) mod measures;
 mod model;
 mod nonlinear;
 mod proof;

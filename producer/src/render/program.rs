@@ -207,7 +207,7 @@ pub fn operation(
         }
         (Op::If, [test]) => Phrase::new(Level::Branch, format!("if {} then ...", test.text)),
         (Op::Match, [data]) => Phrase::new(Level::Greedy, format!("match {} with ...", data.text)),
-        (Op::Fun | Op::Rec, _) => {
+        (Op::Fun | Op::Rec | Op::Total(_), _) => {
             let param = program.blocks[binding.blocks[0].index()].params[0];
             let param = identifier(&program.vars[param.index()].name).unwrap_or("_");
             Phrase::new(Level::Greedy, format!("fun {param} -> ..."))
@@ -410,7 +410,7 @@ impl<'a> Lister<'a> {
                 self.operands(&binding.args, &binding.op, &mut waiting, &mut out);
             let Variable { uses, user, .. } = self.vars[var.index()];
             let temporary = (uses, user) == (1, Some(id)) && self.wish(var).is_none();
-            let recursive = binding.op == Op::Rec;
+            let recursive = binding.op.is_recursive();
             if temporary && !recursive && height < TALLEST_FOLD && self.components(var).is_none() {
                 let phrase = self.binding(binding, &args);
                 self.vars[var.index()].waits = true;
@@ -441,7 +441,7 @@ impl<'a> Lister<'a> {
 
     fn binding(&mut self, binding: &Binding, args: &[Phrase]) -> Phrase {
         match (&binding.op, args, &binding.blocks[..]) {
-            (Op::Fun | Op::Rec, _, &[body]) => self.function(binding.var, body),
+            (Op::Fun | Op::Rec | Op::Total(_), _, &[body]) => self.function(binding.var, body),
             (Op::If, [test], &[yes, no]) => self.branch(test, yes, no),
             (Op::Match, [data], arms) => {
                 let ty = type_of(self.program, &binding.args[0]);

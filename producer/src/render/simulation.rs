@@ -261,9 +261,11 @@ impl Replay<'_> {
             Step::Declare(_) => "extend the logic".into(),
             Step::Typed(_, claim) => format!("by its type, `{}`", text(claim)),
             Step::Agree(ty, left, right) => {
-                format!("pure calls of `{}` agree", self.related(*ty, [*left, *right], &[]))
+                format!("the calls of `{}` agree", self.related(*ty, [*left, *right], &[]))
             }
             Step::Merge(side) => format!("{} takes both arms of a conditional", side_name(*side)),
+            Step::Detach(_) => "let each side call those functions in its own order".into(),
+            Step::Attach => "both sides have done the same to each region".into(),
             Step::Consult(side) => {
                 format!("{} passes over `{}`", side_name(*side), self.control(goal, *side))
             }

@@ -139,8 +139,8 @@ impl<'a, 'b> Engine<'a, 'b> {
         if goal.facts.is_contradictory() {
             return self.script.apply(goal, Step::Prove(Vec::new())).map(|_| None);
         } else if std::mem::take(&mut path.resumed) {
-            goal = self.sources.iter().try_fold(goal, |goal, it| it.resume(self, goal))?;
             goal = self.open_names(goal, path)?;
+            goal = self.sources.iter().try_fold(goal, |goal, it| it.resume(self, goal))?;
         }
         if path.choices {
             match self.choice(&goal) {
@@ -160,6 +160,11 @@ impl<'a, 'b> Engine<'a, 'b> {
         let next = match halts {
             [Halt::Diverged, Halt::Diverged] => {
                 self.script.apply(goal, Step::Diverge).map(|_| None)
+            }
+            _ if goal.detached.is_some()
+                && !waiting.iter().flatten().any(|&it| self.sources[it].works_detached()) =>
+            {
+                self.take(goal, path, Step::Attach)
             }
             _ if let Some(&source) = waiting.iter().flatten().min() => {
                 let own = [0, 1].map(|side| match waiting[side] {
@@ -287,6 +292,7 @@ impl<'a, 'b> Engine<'a, 'b> {
             }
         }
         let next = match stop {
+            Stop::Cell(_) if goal.detached.is_some() => self.take(goal, path, Step::Attach),
             Stop::Cell(address) => self.find_cell(goal, path, side, address),
             Stop::Condition(condition) => {
                 self.sources.iter().try_for_each(|it| it.note_condition(self, &goal, condition))?;

@@ -89,6 +89,8 @@ impl Table<'_> {
             Step::Declare(declaration) => self.declaration(declaration),
             Step::Run(..)
             | Step::Consult(_)
+            | Step::Detach(_)
+            | Step::Attach
             | Step::Merge(_)
             | Step::Branch(_)
             | Step::Apart(_)

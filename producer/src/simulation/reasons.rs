@@ -14,6 +14,9 @@ pub(super) fn of_duty(what: &str) -> &'static str {
             "the two sides may pass different arguments to an unknown function"
         }
         "the stores agree" => "the two sides may leave different contents in a shared cell",
+        "the regions have the same histories" => {
+            "the two sides may make different calls on one region, or in another order"
+        }
         "the call returns" => "only one side makes this call, and it may not return",
         "the measure decreases and is not negative" => "this recursion may not end",
         "`always` is a preorder" => "`always` may not be reflexive and transitive",

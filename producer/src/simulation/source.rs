@@ -28,6 +28,11 @@ pub(crate) trait Source {
         Ok(false)
     }
 
+    /// Whether its lemmas serve while the two sides make their calls in their own orders.
+    fn works_detached(&self) -> bool {
+        false
+    }
+
     /// Control has just come from the context.
     fn resume(&self, _: &mut Engine, goal: Goal) -> Search<Goal> {
         Ok(goal)

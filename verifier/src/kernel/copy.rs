@@ -39,11 +39,29 @@ pub fn pay(binding: &Binding) -> Result<&Binding> {
         Op::Block(locals) => 2 * locals.len(),
         Op::Cite(citation) => 16 + citation.regions.len(),
         Op::Ghost(exprs) => weight(exprs),
+        Op::Total(descent) => {
+            weight(&descent.exprs) + descent.measure.len() + proof_weight(descent)
+        }
         _ => 0,
     };
     let atom = |atom: &Atom| if let Atom::Int(n) = atom { 1 + n.0.bit_len() / 128 } else { 1 };
     spend(4 + op + binding.blocks.len() + binding.args.iter().map(atom).sum::<usize>())?;
     Ok(binding)
+}
+
+/// Roughly the memory that the proof of a descent takes.
+fn proof_weight(descent: &Descent) -> usize {
+    let premise = |it: &Premise| match it {
+        Premise::NonNeg(k, _) | Premise::Product(k, ..) => 2 + k.0.bit_len() / 128,
+        Premise::Zero(..) => 2,
+    };
+    let step = |step: &FactStep| match step {
+        FactStep::Combine(premises) => premises.iter().map(premise).sum(),
+        FactStep::Congruence(_, args) | FactStep::Instance(_, args) => args.len(),
+        FactStep::Rewrite(_, by) => by.len(),
+        _ => 0,
+    };
+    descent.proof.iter().flatten().map(|it| 2 + step(it)).sum()
 }
 
 /// A well-typed program that is being copied from.
@@ -123,7 +141,7 @@ impl Copier<'_> {
         binding: &Binding,
         out: &mut Vec<Binding>,
     ) -> Result {
-        let args = try_map(&binding.args, |arg| from.atom(arg))?;
+        let mut args = try_map(&binding.args, |arg| from.atom(arg))?;
         let result = match (&binding.op, &binding.blocks[..], self.shape) {
             (Op::Block(_), &[body], Shape::Source | Shape::Witness) => {
                 self.inline(from, body, &[], out)?
@@ -145,7 +163,12 @@ impl Copier<'_> {
             }
             _ => {
                 let var = self.var(from, binding.var)?;
-                let op = self.op(from, pay(binding)?.op.clone())?;
+                let mut op = self.op(from, pay(binding)?.op.clone())?;
+                // Why a recursion ends is no part of what it does.
+                if op.is_recursive() && matches!(self.shape, Shape::Source | Shape::Witness) {
+                    op = Op::Rec;
+                    args.clear();
+                }
                 let blocks = try_map(&binding.blocks, |&block| self.block(from, block))?;
                 out.push(Binding { var, op, args, blocks });
                 return Ok(());

@@ -113,7 +113,7 @@ impl<'a> Editor<'a> {
     /// The effect of a binding that does not hold the block in focus.
     pub fn effect(&mut self, binding: &Binding) -> Result<Effect> {
         let mut inner = Effect::new();
-        for block in binding.blocks.iter().filter(|_| !matches!(binding.op, Op::Fun | Op::Rec)) {
+        for block in binding.blocks.iter().filter(|_| !binding.op.is_function()) {
             for binding in self.block(*block).bindings.clone() {
                 inner.extend(nested(|| self.effect(&binding))?);
             }
@@ -159,7 +159,7 @@ impl<'a> Editor<'a> {
         survey.vars.iter().for_each(|var| self.uses[var.index()] += 1);
         let nested = survey.blocks.iter().flat_map(|id| &self.program.blocks[id.index()].bindings);
         for binding in nested.chain(top) {
-            if matches!(binding.op, Op::Fun | Op::Rec | Op::Data(_) | Op::Project(_)) {
+            if binding.op.is_function() || matches!(binding.op, Op::Data(_) | Op::Project(_)) {
                 self.definitions.insert(binding.var, binding.clone());
             }
         }

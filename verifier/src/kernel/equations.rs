@@ -85,7 +85,7 @@ impl Editor<'_> {
         let made = self.definition(&subject)?.ok_or_else(no_redex)?.clone();
         match (&binding.op, &made.op) {
             (Op::Apply, Op::Fun) => self.enter(made.blocks[0], &binding.args[1..]),
-            (Op::Apply, Op::Rec) => {
+            (Op::Apply, Op::Rec | Op::Total(_)) => {
                 // The cursor may stand in the body that is to be copied.
                 self.close_gap()?;
                 let (bindings, result) = self.inline(made.blocks[0], &binding.args[1..])?;

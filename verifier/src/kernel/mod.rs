@@ -7,6 +7,7 @@
 pub mod claims;
 pub mod copy;
 pub mod derivation;
+pub mod descent;
 pub mod editor;
 pub mod equations;
 pub mod facts;

@@ -1,5 +1,6 @@
 //! `t : T & e` by derivation. A program declares every variable's type, so checking is one walk.
 
+use super::descent::Walk;
 use super::families::operation;
 use super::library::resolve;
 use super::prelude::*;
@@ -32,6 +33,7 @@ pub fn check(
         scopes: vec![Scope::Unbound; program.vars.len()],
         visited: vec![false; program.blocks.len()],
         masks: HashSet::default(),
+        descents: 0,
         erasure: Substitution { keep: Keep::Nothing, ..Substitution::default() },
     };
     let effect = checker.block(root(program)?, &signature.params, result)?;
@@ -130,6 +132,8 @@ struct Checker<'a> {
     visited: Vec<bool>,
     /// The local regions in scope.
     masks: HashSet<u32>,
+    /// How many functions around the binding at hand have a proof that they are total.
+    descents: u32,
     erasure: Substitution,
 }
 
@@ -145,12 +149,12 @@ impl Checker<'_> {
         let mut effect = Effect::new();
         for binding in &block.bindings {
             ensure(binding.blocks.iter().all(|&inner| inner < id), "a block refers forward")?;
-            if binding.op == Op::Rec {
+            if binding.op.is_recursive() {
                 self.bind(binding.var)?;
             }
             let inner = nested(|| self.binding(binding))?;
             effect.extend(effect_of(self.types, self.library, self.program, binding, inner)?);
-            if binding.op != Op::Rec {
+            if !binding.op.is_recursive() {
                 self.bind(binding.var)?;
             }
         }
@@ -221,11 +225,11 @@ impl Checker<'_> {
         let args = try_map(&binding.args, |arg| self.atom(arg))?;
         let mut effect = Effect::new();
         match (&binding.op, &args[..], &binding.blocks[..]) {
-            (Op::Fun | Op::Rec, [], &[body]) => {
+            (Op::Fun | Op::Rec, [], &[body]) | (Op::Total(_), _, &[body]) => {
                 let Type::Arrow(from, latent, to) = self.types.get(ty)?.clone() else {
                     return Err(violated("a function's type is not an arrow"));
                 };
-                let mut found = self.block(body, &[from], to)?;
+                let mut found = self.function(binding, body, from, to)?;
                 if binding.op == Op::Rec {
                     found.insert(Action::Diverge);
                 }
@@ -259,6 +263,28 @@ impl Checker<'_> {
             }
             _ => return Err(violated("an operation has the wrong operands or blocks")),
         }
+        Ok(effect)
+    }
+
+    /// Checks a function's body, and the proof that it is total if it claims to be.
+    fn function(
+        &mut self,
+        of: &Binding,
+        body: BlockId,
+        from: TypeId,
+        to: TypeId,
+    ) -> Result<Effect> {
+        let Op::Total(descent) = &of.op else { return self.block(body, &[from], to) };
+        let Some(proof) = &descent.proof else {
+            ensure(self.descents > 0, "a total recursive function has no proof")?;
+            return self.block(body, &[from], to);
+        };
+        self.descents += 1;
+        let effect = self.block(body, &[from], to)?;
+        self.descents -= 1;
+        let mut walk = Walk::new(self.types, self.program, of)?;
+        walk.values.load(&descent.exprs)?;
+        walk.ascent()?.refute(&mut walk.values, proof).map_err(|e| e.at("termination"))?;
         Ok(effect)
     }
 

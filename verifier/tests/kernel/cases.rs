@@ -61,6 +61,6 @@ macro_rules! files {
 
 files! {
     types typing library claims derivation equations editor families values facts squares
-    simulation machine relations control store assertions locations lemmas print theory typed
+    simulation machine relations control store assertions locations lemmas print theory typed agreement descent
     generic abstraction merging
 }

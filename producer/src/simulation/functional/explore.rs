@@ -271,20 +271,14 @@ impl Explorer<'_, '_> {
     }
 
     fn consult(&mut self, run: Run) -> Explored {
-        let thread = &run.goal.threads[self.side as usize];
-        let Control::Call { function, argument, .. } = thread.control else {
-            return Ok(Tree::Junk);
-        };
-        let Some((pair, _)) = run.goal.agreement(self.side, function) else {
-            return Ok(Tree::Junk);
-        };
-        let inputs = vec![self.values().apply(Symbol::Data(0), pair.to_vec())?, argument];
-        let returns = self.values().apply(Symbol::Returns, inputs)?;
-        let returns = self.values().truth(returns)?;
         let mut cases = self.script.session.step(run.goal.fork()?, &Step::Consult(self.side))?.1;
-        let returns = if cases.len() == 1 { Value::TRUE } else { self.close(&run, returns)? };
-        let rest = self.tree(Run { goal: cases.swap_remove(0), ..run })?;
-        Ok(Tree::branch(returns, true, rest, Tree::Diverge))
+        let may_diverge = cases.len() > 1;
+        let goal = cases.swap_remove(0);
+        let known: HashSet<_> = run.goal.facts.iter().collect();
+        let learned = goal.facts.iter().filter(|fact| may_diverge && !known.contains(fact));
+        let returns = self.values().and(learned.collect())?;
+        let returns = self.close(&run, returns)?;
+        Ok(Tree::branch(returns, true, self.tree(Run { goal, ..run })?, Tree::Diverge))
     }
 
     fn choose(&mut self, run: Run, choice: Choice, is_status: bool) -> Explored {

@@ -2,32 +2,21 @@
 
 use super::tree::{Edge, Tree};
 use super::{Bridge, Function, is_provisional};
+use crate::facts::measures::{Use, candidates, lexicographic};
 use crate::facts::{instantiate_all, params, subterms};
 use crate::simulation::logic::is_data;
 use crate::simulation::script::{Script, Search, follows};
 use foldhash::HashMap;
-use skolem_spec::{Expr, Symbol, Type};
+use skolem_spec::{Expr, Symbol};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::values::{Value, Values};
 
-/// The most ways to pick a candidate for each function of a group.
-const CHOICES: usize = 200;
 /// The most equations that are tried as the floor of a count.
 const FLOORS: usize = 4;
 
 /// The greatest measure of a call that is run to its end.
 const SHORT: u8 = 40;
-
-/// A use of one function of the group by another, by their places in the group.
-struct Use {
-    caller: usize,
-    callee: usize,
-    facts: Facts,
-    /// The caller's parameters and the callee's arguments, over unknowns.
-    before: Vec<Value>,
-    now: Vec<Value>,
-}
 
 pub(super) struct Termination {
     /// For each function. They have one length.
@@ -146,120 +135,18 @@ impl Bridge {
     }
 
     fn measures(&self, script: &mut Script, group: &[usize]) -> Search<Option<Vec<Vec<Value>>>> {
-        let all = self.uses(script, group)?;
-        let mut choices = vec![Vec::new()];
-        for &number in group {
-            let candidates = self.candidates(script, number)?;
-            let extend = |it: &Vec<Value>| {
-                candidates.iter().map(|&last| [&it[..], &[last]].concat()).collect::<Vec<_>>()
-            };
-            choices = choices.iter().flat_map(extend).take(CHOICES).collect();
+        let (uses, mut all) = (self.uses(script, group)?, Vec::new());
+        let Session { values, types, .. } = &mut script.session;
+        for function in group.iter().map(|&number| &self.functions[number]) {
+            let leaves = &function.pattern.leaves;
+            let leaves =
+                params(values, leaves.len())?.into_iter().zip(leaves.iter().map(|it| it.ty));
+            let mut conditions = subterms(values, &function.tree.conditions());
+            conditions.retain(|&it| values.is_formula(it) && !is_provisional(values, it));
+            all.push(candidates(values, types, &Vec::from_iter(leaves), &conditions)?);
         }
-        let (mut measures, mut uses) = (vec![Vec::new(); group.len()], Vec::from_iter(&all));
-        while !uses.is_empty() {
-            let mut best: Option<(Vec<Value>, Vec<&Use>)> = None;
-            if let Some(ranks) = ranks(&mut script.session.values, group.len(), &uses)? {
-                best = Some((ranks, Vec::new()));
-            }
-            for choice in &choices {
-                let fewest = best.as_ref().map_or(uses.len(), |best| best.1.len());
-                if fewest == 0 {
-                    break;
-                }
-                script.poll()?;
-                if let Some(rest) = level(&mut script.session.values, choice, &uses, fewest)? {
-                    best = Some((choice.clone(), rest));
-                }
-            }
-            let Some((choice, rest)) = best else { return Ok(None) };
-            measures.iter_mut().zip(choice).for_each(|(measure, part)| measure.push(part));
-            uses = rest;
-        }
-        Ok(Some(measures))
+        Ok(lexicographic(values, &all, &uses)?)
     }
-
-    /// The sizes of the data, and the distances to the boundaries that the function tests.
-    fn candidates(&self, script: &mut Script, number: usize) -> Search<Vec<Value>> {
-        let (function, session) = (&self.functions[number], &mut script.session);
-        let (values, leaves) = (&mut session.values, &function.pattern.leaves);
-        let (mut candidates, mut distances, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
-        for (leaf, param) in leaves.iter().zip(params(values, leaves.len())?) {
-            match session.types.get(leaf.ty)? {
-                Type::Int => numbers.push(param),
-                ty if is_data(ty) => candidates.push(values.apply(Symbol::Size, vec![param])?),
-                _ => {}
-            }
-        }
-        if candidates.len() > 1 {
-            let sizes: Vec<_> = candidates.iter().map(|&size| (1, size)).collect();
-            candidates.push(values.linear(0, &sizes)?);
-        }
-        for term in subterms(values, &function.tree.conditions()) {
-            if let Expr::Apply(Symbol::NonNeg, args) = values.node(term).clone()
-                && !is_provisional(values, term)
-            {
-                distances.extend([
-                    values.linear(1, &[(1, args[0])])?,
-                    values.linear(0, &[(-1, args[0])])?,
-                ]);
-            }
-        }
-        candidates.extend(&distances);
-        let mut magnitudes = Vec::new();
-        for &number in &numbers {
-            let (negated, sign) =
-                (values.linear(0, &[(-1, number)])?, values.at_most(Value::FALSE, number)?);
-            magnitudes.push(values.apply(Symbol::Ite, vec![sign, number, negated])?);
-        }
-        // Cut off at 0, so that the last call may overshoot.
-        for distance in distances.into_iter().chain(numbers) {
-            let positive = values.at_most(Value::FALSE, distance)?;
-            candidates.push(values.apply(Symbol::Ite, vec![positive, distance, Value::FALSE])?);
-        }
-        candidates.extend(magnitudes);
-        candidates.push(Value::FALSE);
-        let mut seen = foldhash::HashSet::default();
-        candidates.retain(|&candidate| seen.insert(candidate));
-        Ok(candidates)
-    }
-}
-
-/// The uses at which a choice may not fall, if it never rises and they are fewer than `most`.
-fn level<'u>(
-    values: &mut Values,
-    choice: &[Value],
-    uses: &[&'u Use],
-    most: usize,
-) -> Search<Option<Vec<&'u Use>>> {
-    let mut rest = Vec::new();
-    for &call in uses {
-        let before = values.instantiate(choice[call.caller], &call.before)?;
-        let now = values.instantiate(choice[call.callee], &call.now)?;
-        let (falls, stays) = (values.below(&[now], &[before])?, values.equal(now, before)?);
-        if now != before && follows(values, &call.facts, falls)? {
-            continue;
-        }
-        rest.push(call);
-        let either = values.or(falls, stays)?;
-        if rest.len() >= most || (now != before && !follows(values, &call.facts, either)?) {
-            return Ok(None);
-        }
-    }
-    Ok(Some(rest))
-}
-
-/// A number for each function that falls at every use, if the uses form no cycle.
-fn ranks(values: &mut Values, count: usize, uses: &[&Use]) -> Search<Option<Vec<Value>>> {
-    let mut ranks = vec![0; count];
-    for _ in 0..count {
-        for call in uses {
-            ranks[call.caller] = ranks[call.caller].max(ranks[call.callee] + 1);
-        }
-    }
-    if uses.iter().any(|call| ranks[call.caller] <= ranks[call.callee]) {
-        return Ok(None);
-    }
-    Ok(Some(ranks.into_iter().map(|rank: u32| values.int(rank)).collect::<Result<_, _>>()?))
 }
 
 /// Sets of the equations between numbers that a tree tests, each with the count that it stops.

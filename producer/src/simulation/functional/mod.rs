@@ -1,6 +1,6 @@
 //! Recursion as defined functions of the logic.
 //!
-//! A call that keeps to its own cells and to pure functions is a function of its [`pattern`]'s
+//! A call that keeps to its own cells and to [`oracles`] is a function of its [`pattern`]'s
 //! leaves. It is [`explore`]d to a [`tree`], given a [`measure`], and each of its [`outputs`] is
 //! [`define`]d. A [`summary`] ties the call to those definitions, so a side runs past it in one
 //! step. What is left of the claim is then about the definitions alone.
@@ -9,6 +9,7 @@ mod define;
 mod explore;
 mod measure;
 mod moves;
+mod oracles;
 mod outputs;
 mod pattern;
 mod source;

@@ -1,7 +1,7 @@
 //! What one side does next, on its own. Finding a function and proving its summary both follow it.
 
-use super::Bridge;
 use super::pattern::{Pattern, Splitter};
+use super::{Bridge, oracles};
 use crate::simulation::script::{Fail, Search};
 use skolem_spec::{Expr, Side, Symbol, TypeId};
 use skolem_verify::kernel::simulation::Session;
@@ -17,7 +17,7 @@ pub(super) enum Move {
     Match(Value, TypeId),
     /// The result or the callee is a conditional between constructors.
     Choose(Choice),
-    /// It calls a pure function of the context.
+    /// It calls an oracle.
     Consult,
     /// It calls a closure that cannot be the head of a recursion.
     Enter,
@@ -79,7 +79,7 @@ impl Bridge {
         if let Some(choice) = conditional(values, function) {
             return Ok(Move::Choose(choice));
         }
-        let ty = match values.node(function) {
+        let ty = match &values.node(function).clone() {
             Expr::Apply(Symbol::Closure(body), _) => match self.heads[side as usize].get(body) {
                 Some(head) => head.ty,
                 None => return Ok(Move::Enter),
@@ -88,7 +88,9 @@ impl Bridge {
                 self.makers[id].made
             }
             Expr::Sum(..) => return Ok(Move::Diverge),
-            _ if goal.agreement(side, function).is_some() => return Ok(Move::Consult),
+            _ if oracles::usable(session, goal, side, function)?.is_some() => {
+                return Ok(Move::Consult);
+            }
             _ => return Err(Fail::stuck("a recursion calls an unknown function")),
         };
         let splitter = Splitter::new(session, goal, side, &self.makers);

@@ -1,5 +1,6 @@
 //! A call with its data taken out: what stays the same from one round of a recursion to the next.
 
+use super::oracles;
 use crate::facts::param;
 use crate::simulation::script::{Fail, Search};
 use foldhash::HashMap;
@@ -36,7 +37,7 @@ pub(super) struct Owned {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Leaf {
     pub ty: TypeId,
-    /// Whether it is the pair of two pure functions that agree. Its type is then this side's.
+    /// Whether it is the pair of two functions that agree. Its type is then this side's.
     pub is_oracle: bool,
 }
 
@@ -121,7 +122,7 @@ impl<'s, 'a> Splitter<'s, 'a> {
                 let mut templates = Vec::new();
                 for (arg, leaf) in args.into_iter().zip(&self.makers[&id].leaves) {
                     templates.push(match leaf.is_oracle {
-                        true => self.once(None, arg, |it| it.leaf(arg, *leaf))?,
+                        true => self.oracle(arg, leaf.ty)?,
                         false => self.value(arg, leaf.ty)?,
                     });
                 }
@@ -142,12 +143,27 @@ impl<'s, 'a> Splitter<'s, 'a> {
     }
 
     fn unknown_function(&mut self, value: Value, ty: TypeId) -> Search<Value> {
-        let Some((pair, ty)) = self.goal.agreement(self.side, value) else {
+        let Some((pair, ty)) = oracles::usable(self.session, self.goal, self.side, value)? else {
             return self.plain(value, ty);
         };
         let pair = self.session.values.apply(Symbol::Data(0), pair.to_vec())?;
-        let leaf = self.once(None, pair, |it| it.leaf(pair, Leaf { ty, is_oracle: true }))?;
+        let leaf = self.oracle(pair, ty)?;
         Ok(self.session.values.apply(Symbol::Field(self.side as u32), vec![leaf])?)
+    }
+
+    /// The histories of the regions that it touches count as cells, and are as opaque as names.
+    fn oracle(&mut self, pair: Value, ty: TypeId) -> Search<Value> {
+        for region in self.session.touched(ty)?.unwrap_or_default().into_keys() {
+            let address = self.session.history(region)?;
+            if let Some(cell) = self.goal.heaps[self.side as usize].get(&address)
+                && self.cells.iter().all(|known| known.address != address)
+            {
+                let content_type = self.session.types.intern(Type::Name);
+                let content = self.plain(cell.content, content_type)?;
+                self.cells.push(Owned { address, ty: cell.ty, content, content_type });
+            }
+        }
+        self.once(None, pair, |it| it.leaf(pair, Leaf { ty, is_oracle: true }))
     }
 
     fn cell(&mut self, value: Value, ty: TypeId, content_type: TypeId) -> Search<Value> {

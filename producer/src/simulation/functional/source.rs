@@ -1,14 +1,14 @@
 //! The source that summarises a recursive call by defined functions.
 
-use super::Bridge;
 use super::moves::Move;
 use super::summary::{Fate, decided};
+use super::{Bridge, oracles};
 use crate::simulation::engine::{Engine, Halt, Next, Path};
 use crate::simulation::script::{Fail, Search};
 use crate::simulation::source::Source;
 use crate::simulation::subject::Subject;
-use skolem_spec::{Action, BlockId, Side, Step, Type};
-use skolem_verify::kernel::simulation::goal::{Control, Goal, Pair, Thread};
+use skolem_spec::{BlockId, Side, Step};
+use skolem_verify::kernel::simulation::goal::{Control, Goal};
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::machine::Stop;
 use skolem_verify::kernel::types::Types;
@@ -17,7 +17,7 @@ use std::cell::RefCell;
 
 pub(in crate::simulation) struct Definitions {
     bridge: RefCell<Bridge>,
-    /// Whether the context supplies a pure function anywhere.
+    /// Whether the context may supply a function whose effect is known.
     has_oracles: bool,
 }
 
@@ -32,16 +32,7 @@ enum Offer {
 impl Definitions {
     pub(in crate::simulation) fn new(types: &Types, subject: &Subject) -> Option<Self> {
         let bridge = Bridge::new(subject);
-        let is_pure = |var: &skolem_spec::Var| {
-            matches!(types.get(var.ty), Ok(Type::Arrow(_, effect, _))
-                if effect.iter().all(|&action| action == Action::Diverge))
-        };
-        let has_oracles = subject.programs.iter().any(|program| {
-            let params = program.blocks.iter().flat_map(|block| &block.params);
-            let parts = program.blocks.iter().flat_map(|block| &block.bindings);
-            let parts = parts.filter(|it| matches!(it.op, skolem_spec::Op::Project(_)));
-            params.chain(parts.map(|it| &it.var)).any(|var| is_pure(&program.vars[var.index()]))
-        });
+        let has_oracles = subject.programs.iter().any(|it| oracles::occur(types, it));
         let has_recursion = bridge.heads.iter().any(|heads| !heads.is_empty());
         has_recursion.then(|| Self { bridge: RefCell::new(bridge), has_oracles })
     }
@@ -90,49 +81,13 @@ impl Definitions {
     }
 }
 
-/// The related functions that a side holds as pure ones, and does not yet know to agree.
-fn strangers(engine: &mut Engine, goal: &Goal) -> Search<Vec<Pair>> {
-    let mut pairs = Vec::new();
-    for side in Side::BOTH {
-        for &pair in &goal.related {
-            let (session, function) = (&mut engine.script.session, pair.values[side as usize]);
-            if session.values.as_constructor(function).is_none()
-                && goal.agreement(side, function).is_none()
-                && !pairs.contains(&pair)
-                && session.purity(goal, side, pair)?.is_some()
-            {
-                pairs.push(pair);
-            }
-        }
-    }
-    Ok(pairs)
-}
-
 impl Source for Definitions {
-    /// Functions can be said to agree only when control could pass, as it can now.
-    fn resume(&self, engine: &mut Engine, mut goal: Goal) -> Search<Goal> {
-        let can_pass = goal.power == Power::Passing
-            && goal.unproved.is_empty()
-            && goal.locations.iter().all(|location| !location.open)
-            && !goal.threads.iter().any(Thread::has_diverged);
-        if !(self.has_oracles && can_pass && engine.script.session.derived) {
-            return Ok(goal);
-        }
-        let pairs = strangers(engine, &goal)?;
-        if !pairs.is_empty() && !goal.has_progressed() {
-            for side in Side::BOTH {
-                engine.script.run(&mut goal, side, 1)?;
-            }
-            let has_diverged = goal.threads.iter().any(Thread::has_diverged);
-            if has_diverged || !goal.has_progressed() || !goal.store.logs.is_empty() {
-                return Ok(goal);
-            }
-        }
-        for Pair { ty, values: [f, g] } in pairs {
-            engine.findings.defined = true;
-            goal = engine.script.then(goal, Step::Agree(ty, f.id(), g.id()))?;
-        }
-        Ok(goal)
+    fn resume(&self, engine: &mut Engine, goal: Goal) -> Search<Goal> {
+        if self.has_oracles { oracles::agree(engine, goal) } else { Ok(goal) }
+    }
+
+    fn works_detached(&self) -> bool {
+        true
     }
 
     fn waits(

@@ -187,6 +187,7 @@ impl Session<'_> {
         witnesses: &[Value],
         stand_in: Option<Value>,
     ) -> Result<Vec<Goal>> {
+        ensure(goal.detached.is_none(), "a goal returns while its sides are detached")?;
         match goal.exit.clone() {
             Exit::Never => return Err(violated("a program returns that is said to diverge")),
             Exit::Lemma(lemma, args) => {

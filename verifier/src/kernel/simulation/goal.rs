@@ -21,8 +21,10 @@ pub struct Goal {
     pub older: usize,
     /// The functions among them whose goals are yet to start.
     pub unproved: Vec<usize>,
-    /// The related functions whose pure calls either side may pass over.
+    /// The related functions whose calls either side may pass over.
     pub agreed: Vec<Agreement>,
+    /// While the sides make those calls in their own orders, the regions that they may touch.
+    pub detached: Option<Rc<[u32]>>,
     pub store: Store,
     pub locations: Vec<Instance>,
     pub lemmas: Vec<Hypothesis>,
@@ -42,7 +44,7 @@ pub struct Pair {
     pub values: [Value; 2],
 }
 
-/// Two related functions, of which this side's has this pure type.
+/// Two related functions, of which this side's has this type.
 #[derive(Clone, Copy)]
 pub struct Agreement {
     pub functions: [Value; 2],
@@ -129,6 +131,7 @@ impl Goal {
             older: 0,
             unproved: Vec::new(),
             agreed: Vec::new(),
+            detached: None,
             store: Store::default(),
             locations: Vec::new(),
             lemmas: Vec::new(),

@@ -1,6 +1,7 @@
 //! Semantic proofs: scripts that take two programs through every run that a context can cause.
 
 pub mod abstraction;
+pub mod agreement;
 pub mod assertions;
 pub mod code;
 pub mod control;
@@ -188,11 +189,9 @@ impl<'a> Session<'a> {
     }
 
     fn rule(&mut self, mut goal: Goal, step: &Step) -> Result<Vec<Goal>> {
-        use Step::{Agree, Call, Create, Open, Relate, Share, Spawn};
-        let passes = matches!(
-            step,
-            Share(..) | Relate(..) | Create(..) | Open(_) | Call(..) | Agree(..) | Spawn(..)
-        );
+        use Step::{Call, Create, Open, Relate, Share, Spawn};
+        let passes =
+            matches!(step, Share(..) | Relate(..) | Create(..) | Open(_) | Call(..) | Spawn(..));
         ensure(!passes || goal.power == Power::Passing, "this lemma may touch only what it owns")?;
         let (values, unknowns) = (&self.values, goal.facts.unknowns);
         let one = |id: &ExprId| values.expr(*id, unknowns, 0);
@@ -249,6 +248,8 @@ impl<'a> Session<'a> {
             Step::Typed(side, claim) => self.typed(&mut goal, *side, one(claim)?)?,
             Step::Agree(ty, f, g) => started = self.agree(&mut goal, *ty, [one(f)?, one(g)?])?,
             Step::Consult(side) => return self.consult(goal, *side),
+            Step::Detach(regions) => started = self.detach(&mut goal, regions)?,
+            Step::Attach => self.attach(&mut goal)?,
             Step::Interpret(ty, forms) => self.interpret(&mut goal, *ty, forms)?,
             Step::Pack(ty, form, left, right, witnesses) => {
                 self.pack(&mut goal, (*ty, *form), [one(left)?, one(right)?], &all(witnesses)?)?

@@ -6,22 +6,31 @@ use super::machine::Stop;
 use crate::kernel::facts::Facts;
 use crate::kernel::prelude::*;
 
+/// An arbitrary value of a type: a boolean is a formula, a tuple is built, the rest is unknown.
+pub fn arbitrary(
+    types: &Types,
+    values: &mut Values,
+    facts: &mut Facts,
+    ty: TypeId,
+) -> Result<Value> {
+    nested(|| match types.get(ty)? {
+        Type::Bool => facts.fresh(values).and_then(|x| values.truth(x)),
+        Type::Tuple(parts) => {
+            let fields = try_map(parts, |&part| arbitrary(types, values, facts, part))?;
+            values.apply(Symbol::Data(0), fields)
+        }
+        _ => facts.fresh(values),
+    })
+}
+
 impl Session<'_> {
     /// Effects come from typing, so relatedness does not look at them.
     pub fn pair(&mut self, ty: TypeId, values: [Value; 2]) -> Result<Pair> {
         Ok(Pair { ty: self.types.substitute(ty, &mut self.erasure)?, values })
     }
 
-    /// An arbitrary value of a type: a boolean is a formula, a tuple is built, the rest is unknown.
     pub fn unknown(&mut self, facts: &mut Facts, ty: TypeId) -> Result<Value> {
-        nested(|| match self.types.get(ty)? {
-            Type::Bool => facts.fresh(&mut self.values).and_then(|x| self.values.truth(x)),
-            Type::Tuple(parts) => {
-                let fields = try_map(parts.clone(), |part| self.unknown(facts, part))?;
-                self.values.apply(Symbol::Data(0), fields)
-            }
-            _ => facts.fresh(&mut self.values),
-        })
+        arbitrary(self.types, &mut self.values, facts, ty)
     }
 
     /// Arbitrary values related at a type, as the context supplies them.

@@ -1,7 +1,7 @@
-//! What the programs' types tell the logic: that values are well typed, and that calls are pure.
+//! What the programs' types tell the logic: that the values in a run are well typed.
 
 use super::Session;
-use super::goal::{Agreement, Control, Frame, Goal, Pair, Thread};
+use super::goal::{Control, Frame, Goal};
 use crate::kernel::prelude::*;
 
 impl Session<'_> {
@@ -86,71 +86,5 @@ impl Session<'_> {
         slots.extend(function.captures.iter().map(|capture| capture.1));
         let typed = |slot: usize| (frame.slots[slot], code.types[function.slots[slot].index()]);
         Ok(slots.into_iter().map(typed).collect())
-    }
-
-    /// Notes that two related functions, if called here, would give related results. This is a
-    /// `Call` that nobody makes, so it has the same conditions.
-    pub(super) fn agree(
-        &mut self,
-        goal: &mut Goal,
-        ty: TypeId,
-        functions: [Value; 2],
-    ) -> Result<Vec<Goal>> {
-        ensure(self.derived, "the annotations of both sides are not known to be true")?;
-        ensure(!goal.threads.iter().any(Thread::has_diverged), "a side has diverged")?;
-        let position =
-            self.position(goal, ty, functions)?.ok_or("the functions are not related")?;
-        let guarded = position < goal.older || goal.has_progressed();
-        ensure(guarded, "a hypothesis is used before both sides have stepped")?;
-        for side in Side::BOTH {
-            let pure = self.purity(goal, side, goal.related[position])?;
-            goal.agreed.extend(pure.map(|ty| Agreement { functions, side, ty }));
-        }
-        self.pass(goal)
-    }
-
-    /// The type at which a side holds its half of a pair as a pure function on plain data. A total
-    /// one is preferred.
-    pub fn purity(&mut self, goal: &Goal, side: Side, pair: Pair) -> Result<Option<TypeId>> {
-        let Type::Arrow(from, _, to) = *self.types.get(pair.ty)? else { return Ok(None) };
-        if !(self.types.is_plain(from)? && self.types.is_plain(to)?) {
-            return Ok(None);
-        }
-        let held = self.held(goal, side)?;
-        let effects = [Effect::new(), [Action::Diverge].into()];
-        let types = effects.map(|effect| self.types.intern(Type::Arrow(from, effect, to)));
-        Ok(types.into_iter().find(|&ty| held.contains(&(pair.values[side as usize], ty))))
-    }
-
-    /// A side passes over a call of such a function: it returns, or else it diverges.
-    pub(super) fn consult(&mut self, goal: Goal, side: Side) -> Result<Vec<Goal>> {
-        goal.pay()?;
-        let call = goal.threads[side as usize].control.as_call();
-        let (function, argument) = call.ok_or("this side does not stand at a call")?;
-        let agreement = goal.agreement(side, function);
-        let (pair, ty) = agreement.ok_or("the function is not known to be pure and to agree")?;
-        let (_, effect, to) = self.arrow(ty)?;
-        let total = effect.is_empty();
-        let inputs = vec![self.values.apply(Symbol::Data(0), pair.to_vec())?, argument];
-        let returns = self.values.apply(Symbol::Returns, inputs.clone())?;
-        let mut result = self.values.apply(Symbol::Result, inputs)?;
-        if *self.types.get(to)? == Type::Bool {
-            result = self.values.truth(result)?;
-        }
-        let mut cases = self.split(goal, returns)?;
-        cases.truncate(if total { 1 } else { 2 });
-        for (case, control) in cases.iter_mut().zip([Control::Value(result), Control::Diverged]) {
-            let thread = &mut case.threads[side as usize];
-            (thread.control, thread.stepped) = (control, true);
-        }
-        Ok(cases)
-    }
-}
-
-impl Goal {
-    /// The first pair that agrees and has this function on this side, with its pure type there.
-    pub fn agreement(&self, side: Side, function: Value) -> Option<([Value; 2], TypeId)> {
-        let fits = |it: &&Agreement| it.side == side && it.functions[side as usize] == function;
-        self.agreed.iter().find(fits).map(|it| (it.functions, it.ty))
     }
 }

@@ -73,6 +73,8 @@ impl Reader<'_> {
             "typed" => Step::Typed(self.side(), self.expr()),
             "agree" => Step::Agree(self.ty(), self.expr(), self.expr()),
             "merge" => Step::Merge(self.side()),
+            "detach" => Step::Detach(self.list("[]", |reader| reader.tokens.number())),
+            "attach" => Step::Attach,
             "consult" => Step::Consult(self.side()),
             other => self.tokens.unexpected(other),
         }

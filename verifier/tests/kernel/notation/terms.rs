@@ -78,6 +78,11 @@ impl<'a> Reader<'a> {
             "project" => Op::Project(self.tokens.number()),
             "fun" => Op::Fun,
             "rec" => Op::Rec,
+            "total" => {
+                let (curried, measure) = (self.tokens.number(), self.exprs());
+                let proof = self.tokens.eat("by").then(|| self.fact_proof());
+                Op::Total(Descent { curried, exprs: take(&mut self.exprs), measure, proof }.into())
+            }
             "apply" => Op::Apply,
             "if" => Op::If,
             "match" => Op::Match,
