@@ -64,7 +64,7 @@ pub fn print(
     names: Names,
     kind: Kind,
     signature: &Signature,
-    sides: &[Program],
+    sides: &[Arc<Program>],
 ) -> Result<String> {
     spend(32 * signature.regions.len())?;
     let mut namer = Namer::new(names);

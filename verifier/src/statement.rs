@@ -35,7 +35,7 @@ pub fn digest(
     types: &mut Types,
     kind: Kind,
     signature: &Signature,
-    sides: &[Program],
+    sides: &[Arc<Program>],
 ) -> Result<Digest> {
     let text = print(types, Names::Canonical, kind, signature, sides)?;
     Ok(Digest(Sha256::digest(text).into()))
@@ -47,7 +47,7 @@ impl Statement {
         claim: String,
         kind: Kind,
         signature: &Signature,
-        sides: &[Program],
+        sides: &[Arc<Program>],
     ) -> Result<Self> {
         let digest = digest(types, kind, signature, sides)?;
         let text = print(types, Names::Given(&claim), kind, signature, sides)?;

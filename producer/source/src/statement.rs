@@ -6,11 +6,13 @@ use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::{self, digest};
 use skolem_verify::{Kind, Statement};
+use std::sync::Arc;
 
 /// Whether a checked statement is about exactly this goal's signature and programs.
 pub fn concerns(types: &mut Types, statement: &Statement, goal: &Goal) -> bool {
     let terms = [&goal.left].into_iter().chain(&goal.right);
-    let sides = terms.map(|term| copy(types, &Library::default(), &term.program, Shape::Source));
+    let sides = terms
+        .map(|term| copy(types, &Library::default(), &term.program, Shape::Source).map(Arc::new));
     let expected = sides
         .collect::<kernel::Result<Vec<_>>>()
         .and_then(|sides| digest(types, statement.kind(), &goal.signature, &sides));

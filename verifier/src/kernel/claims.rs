@@ -1,6 +1,6 @@
 //! Whole certificates: the three kinds of statement.
 
-use super::copy::{Shape, copy};
+use super::copy::{Shape, canonical, copy};
 use super::derivation::Derivation;
 use super::library::{Entry, Term};
 use super::prelude::*;
@@ -60,7 +60,7 @@ fn judge(types: &mut Types, library: &mut Library, claim: Claim) -> Result<(Stat
             Kind::Inequivalent
         }
     };
-    let programs = try_map(&sides, |term| copy(types, library, &term.source, Shape::Source))?;
+    let programs = try_map(&sides, |term| canonical(types, library, &term.source, Shape::Source))?;
     let statement = Statement::new(types, name, kind, &signature, &programs)?;
     Ok((statement, Entry { signature, sides, equivalent: kind == Kind::Equivalent }))
 }

@@ -108,6 +108,31 @@ pub fn copy(types: &mut Types, library: &Library, of: &Program, shape: Shape) ->
     Ok(copier.made)
 }
 
+/// The canonical form of a well-typed program. Straight-line code, which may be very long, is
+/// often in that form already.
+pub fn canonical(
+    types: &mut Types,
+    library: &Library,
+    of: &Arc<Program>,
+    shape: Shape,
+) -> Result<Arc<Program>> {
+    if let [block] = &of.blocks[..]
+        && !block.bindings.iter().any(|binding| matches!(binding.op, Op::Cite(_)))
+        && block.params.iter().chain(block.bindings.iter().map(|binding| &binding.var)).is_sorted()
+    {
+        let from = Origin::new(of, None);
+        for binding in &block.bindings {
+            for operand in &pay(binding)?.args {
+                from.atom(operand)?;
+            }
+        }
+        from.atom(&block.result)?;
+        spend(block.params.len())?;
+        return Ok(of.clone());
+    }
+    copy(types, library, of, shape).map(Arc::new)
+}
+
 impl Copier<'_> {
     pub fn block(&mut self, from: &mut Origin, id: BlockId) -> Result<BlockId> {
         let params = &lookup(&from.program.blocks, id.index(), "block")?.params;

@@ -1,6 +1,6 @@
 //! `l === r` by derivation: an equivalence relation and a congruence over the equations.
 
-use super::copy::{Shape, copy};
+use super::copy::{Shape, canonical};
 use super::editor::Editor;
 use super::prelude::*;
 use super::simulation::{self, Purpose};
@@ -37,13 +37,13 @@ impl Derivation<'_> {
     fn apply(&mut self, goal: Option<Goal>, step: Equation) -> Result<Vec<Goal>> {
         let mut goal = goal.ok_or("a step follows the end of the derivation")?;
         let (types, library, signature) = (&mut *self.types, self.library, self.signature);
-        let mut canonical = |side: usize| copy(types, library, &goal[side], Shape::Witness);
+        let mut form = |side: usize| canonical(types, library, &goal[side], Shape::Witness);
         match step {
             Equation::Reflexivity => {
-                ensure(canonical(0)?.blocks == canonical(1)?.blocks, "the two sides differ")?
+                ensure(form(0)?.blocks == form(1)?.blocks, "the two sides differ")?
             }
             Equation::Semantic(proof) => {
-                let programs = [&canonical(0)?, &canonical(1)?];
+                let programs = [&*form(0)?, &*form(1)?];
                 simulation::check(types, programs, Purpose::Equivalence(signature), &proof)?;
             }
             Equation::Symmetry => {
