@@ -183,6 +183,10 @@ impl<'a> Importer<'a> {
                 let (one, zero) = (terms.int(1), terms.int(0));
                 Some(terms.ite(term, one, zero))
             }
+            // What a function gives where no constructor fits.
+            (_, Some(sort)) if terms.op(term) == Op::Int(0) => {
+                Some(terms.make(Op::Int(0), sort, &[]))
+            }
             _ => None,
         }
     }
@@ -307,11 +311,7 @@ impl<'a> Importer<'a> {
             && let Some(sort @ Sort::Data(_)) = self.sort(data, None)
         {
             let data = self.term(data, Some(sort))?;
-            let terms = &mut self.signature.terms;
-            return Some(match terms.sorts.constructors(sort).len() {
-                1 => Term::TRUE,
-                _ => terms.make(Op::Is(tag), Sort::Bool, &[data]),
-            });
+            return Some(self.signature.terms.make(Op::Is(tag), Sort::Bool, &[data]));
         } else if let Some((a, b)) = sides(self.values, formula) {
             let sorts = [self.sort(a, None), self.sort(b, None)];
             let sort = sorts.into_iter().flatten().find(|sort| !sort.is_free());

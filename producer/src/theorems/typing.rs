@@ -189,12 +189,14 @@ pub(super) struct Typist<'a> {
     pub given: Vec<Value>,
     /// The conditions of the conditionals that have been entered.
     path: Vec<Value>,
+    conditions: Vec<Term>,
 }
 
 impl<'a> Typist<'a> {
     pub fn new(signature: &'a Signature, theorems: &'a SortTheorems, script: Script<'a>) -> Self {
-        let exporter = Exporter::at_unknowns(signature);
-        Self { signature, theorems, script, exporter, given: Vec::new(), path: Vec::new() }
+        let (exporter, (given, path, conditions)) =
+            (Exporter::at_unknowns(signature), Default::default());
+        Self { signature, theorems, script, exporter, given, path, conditions }
     }
 
     pub fn value(&mut self, term: Term) -> Result<Value> {
@@ -288,6 +290,16 @@ impl<'a> Typist<'a> {
                 let kept = self.script.instance(instance(*theorem, &at))?;
                 [&typed[..], &[kept], &self.path].concat()
             }
+            // No constructor fits some value that the path has tested.
+            Op::Int(_) => {
+                let mut premises = self.path.clone();
+                for test in terms.subterms(&self.conditions) {
+                    if let Op::Is(_) = terms.op(test) {
+                        premises.extend(self.shapes(terms.arg(test, 0)).into_iter().flatten());
+                    }
+                }
+                return self.script.close(&premises);
+            }
             _ => self.evidence()?,
         };
         self.script.derive(goal, &premises)
@@ -302,7 +314,9 @@ impl<'a> Typist<'a> {
             let mut inner = Some(self.script.split(condition)?);
             for (known, &arm) in [condition, otherwise].into_iter().zip(&args[1..]) {
                 self.path.push(known);
+                self.conditions.push(args[0]);
                 let premises = [denial, known, self.typed(arm)?];
+                self.conditions.pop();
                 self.path.pop();
                 self.script.close(&premises)?;
                 inner.take().map(|mark| self.script.otherwise(mark)).transpose()?;
