@@ -2,7 +2,7 @@
 
 use super::library::head;
 use super::polynomial::Polynomial;
-use super::proof::{Source, Why};
+use super::proof::{LemmaId, Source, Why};
 use super::simplify::{Blocker, Derived, Simplifier};
 use super::sorts::Sort;
 use super::terms::{Op, Term, Terms, exhausted, work};
@@ -54,8 +54,8 @@ pub(super) struct Case {
     pub blockers: HashMap<Term, Blocker>,
     /// The calls met while simplifying, whether they are still there or not.
     pub seen: Vec<Term>,
-    /// The arguments at which the induction hypothesis has been used.
-    pub instances: Vec<Vec<Term>>,
+    /// The arguments at which the induction hypothesis, or else a suggested lemma, has been used.
+    pub instances: Vec<(Option<LemmaId>, Vec<Term>)>,
     pub direction: Direction,
     /// How many splits lead here.
     pub depth: u32,
@@ -76,6 +76,10 @@ impl Case {
             instances: self.instances.clone(),
             ..*self
         }
+    }
+
+    pub fn has_hypothesis(&self) -> bool {
+        self.instances.iter().any(|instance| instance.0.is_none())
     }
 
     pub fn see(&mut self, terms: &Terms, call: Term) {

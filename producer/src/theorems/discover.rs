@@ -194,7 +194,12 @@ impl Discovery<'_> {
     /// `None` if a rule rewrites the call already.
     fn fit(&mut self, call: Term) -> Option<Fit> {
         let terms = &mut self.signature.terms;
-        let left = counted(terms, call);
+        let mut left = counted(terms, call);
+        // What is known of a numeral's count is of no use where a function takes the numeral.
+        let is_generic = terms.args(call).iter().all(|&arg| terms.is_variable(arg));
+        if !is_generic && self.library.rewrite(terms, left).is_some() {
+            left = call;
+        }
         let mut parts = terms.subterms(&[left]).into_iter();
         if parts.any(|part| self.library.rewrite(terms, part).is_some()) {
             return None;
@@ -227,7 +232,9 @@ impl Discovery<'_> {
     fn meaning(&mut self, call: Term) -> Option<Law> {
         let (mut fit, own) = (self.fit(call)?, head(&self.signature.terms, call)?);
         fit.callees.retain(|&callee| rank(self.signature, callee) < rank(self.signature, own));
-        let without_itself = self.search(&fit, &mut |_, _| true);
+        let deepest = 1 + usize::from(self.signature[own].accumulates());
+        let without_itself =
+            self.search(&fit, &mut |signature, term| nesting(signature, term) <= deepest);
         if without_itself.is_some() || !self.signature[own].accumulates() {
             return without_itself;
         } else if let Some(law) = self.affine(&fit, call, own) {
@@ -418,7 +425,10 @@ impl Discovery<'_> {
                 let first = drivers.next().map(|index| signature.terms.arg(term, index));
                 first.is_some_and(|arg| matches!(signature.terms.op(arg), Op::Data(_)))
             };
+            let compares_results =
+                signature.terms.op(term) == Op::Equal && signature.terms.has_calls(term);
             !matches!(signature.terms.op(term), Op::Call(callee) if unfolds(callee))
+                && !compares_results
                 && library.rewrite(&mut signature.terms, term).is_none()
                 && allowed(signature, term)
         };

@@ -8,7 +8,7 @@ use super::case::{Case, Origin, Progress};
 use super::functions::{Role, Signature};
 use super::library::{Statement, matches};
 use super::polynomial::Polynomial;
-use super::proof::{Source, Split};
+use super::proof::{LemmaId, Source, Split};
 use super::simplify::Simplifier;
 use super::sorts::Sort;
 use super::splits::openings;
@@ -19,11 +19,20 @@ const INSTANCES: usize = 12;
 /// Added to an integer measure, so that it stays above its floor just past the end of a range.
 const SLACK: i64 = 4;
 
-pub(super) struct Induction {
-    pub statement: Statement,
-    pub measure: Term,
+/// A statement, to be used at the calls that a case meets.
+#[derive(Clone, Debug)]
+pub(super) struct Schema {
+    statement: Statement,
+    pub warrant: Warrant,
     /// The calls by which instances are found, outermost first.
     triggers: Vec<Term>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Warrant {
+    /// It is being proved, and may be used where this measure falls.
+    Induction(Term),
+    Lemma(LemmaId),
 }
 
 /// The measures that the recursions of a statement suggest, the best first. The case holds the
@@ -83,9 +92,9 @@ pub(super) fn measures(signature: &mut Signature, case: &Case) -> Vec<Term> {
     scored.into_iter().map(|entry| entry.0).collect()
 }
 
-impl Induction {
+impl Schema {
     /// The case holds the statement's literals.
-    pub fn new(signature: &Signature, statement: Statement, measure: Term, case: &Case) -> Self {
+    pub fn new(signature: &Signature, statement: Statement, warrant: Warrant, case: &Case) -> Self {
         let terms = &signature.terms;
         let roots = [statement.literals.clone(), case.formulas(terms)].concat();
         let mut triggers = terms.subterms(&roots);
@@ -96,12 +105,14 @@ impl Induction {
             let accumulates = matches!(terms.op(call), Op::Call(f) if signature[f].accumulates());
             (inner, !accumulates, std::cmp::Reverse(terms.variables(&[call]).len()))
         });
-        Self { statement, measure, triggers }
+        Self { statement, warrant, triggers }
     }
 
     /// Assumes the instances that the calls seen so far suggest, and tells whether there was one.
     pub fn apply(&self, simplifier: &mut Simplifier) -> Progress<bool> {
-        let mut used = std::mem::take(&mut simplifier.case.instances);
+        let lemma = if let Warrant::Lemma(id) = self.warrant { Some(id) } else { None };
+        let own = simplifier.case.instances.extract_if(.., |instance| instance.0 == lemma);
+        let mut used: Vec<_> = own.map(|instance| instance.1).collect();
         for arg in used.iter_mut().flatten() {
             *arg = simplifier.normal(*arg).term;
         }
@@ -134,12 +145,15 @@ impl Induction {
             let falls = simplifier.normal(falls);
             if falls.term == Term::TRUE {
                 let formula = self.statement.at(simplifier.terms(), &args);
-                let source = Source::Induction(args.clone());
+                let source = match lemma {
+                    Some(id) => Source::Lemma(id, args.clone()),
+                    None => Source::Induction(args.clone()),
+                };
                 found.push((formula, simplifier.steps.holds(formula, source, vec![falls.why])));
                 used.push(args);
             }
         }
-        simplifier.case.instances = used;
+        simplifier.case.instances.extend(used.into_iter().map(|args| (lemma, args)));
         for &(formula, why) in &found {
             simplifier.assume(formula, why, Origin::Induction)?;
         }
@@ -169,9 +183,10 @@ impl Induction {
     }
 
     fn falls(&self, terms: &mut Terms, args: &[Term]) -> Term {
-        let now = terms.instantiate(self.measure, args);
+        let Warrant::Induction(measure) = self.warrant else { return Term::TRUE };
+        let now = terms.instantiate(measure, args);
         let (floor, next) = (terms.int(0), terms.linear(1, [(1, now)]));
-        let conditions = [terms.at_most(next, self.measure), terms.at_most(floor, now)];
+        let conditions = [terms.at_most(next, measure), terms.at_most(floor, now)];
         terms.and(&conditions)
     }
 }

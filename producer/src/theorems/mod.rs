@@ -63,6 +63,8 @@ pub(crate) struct Stuck {
     pub refuted: bool,
     pub hypotheses: Vec<Value>,
     pub conclusion: Value,
+    /// The unknowns that they mention, which are the caller's.
+    pub variables: Vec<(Value, Sort)>,
 }
 
 /// The functions and sorts of one arena of values, and all that has been proved of them.
@@ -157,6 +159,43 @@ impl Theory {
         self.search(values, facts, extra, work).is_ok()
     }
 
+    /// Proves a formula over parameters of these sorts, and uses it in later searches.
+    pub(crate) fn suggest(
+        &mut self,
+        values: &mut Values,
+        params: &[Sort],
+        formula: Value,
+        work: u64,
+    ) -> Result<(), Stuck> {
+        self.read_functions(values);
+        let stuck = |refuted| Stuck {
+            refuted,
+            hypotheses: Vec::new(),
+            conclusion: formula,
+            variables: Vec::new(),
+        };
+        let signature = &mut self.knowledge.signature;
+        let term = Importer::new(signature, values, params).term(formula, Some(Sort::Bool));
+        let denial = signature.terms.not(term.ok_or_else(|| stuck(false))?);
+        let literals = match signature.terms.op(denial) {
+            terms::Op::And => signature.terms.args(denial).to_vec(),
+            _ => vec![denial],
+        };
+        let statement = generalise::Conjecture::of(&mut signature.terms, &literals).statement;
+        let relevant = signature.reached(&literals);
+        let (knowledge, deadline) = (&mut self.knowledge, self.deadline.as_ref());
+        let mut search =
+            Search { knowledge, values, deadline, round: 0, relevant, nesting: 0, stuck: None };
+        let (outcome, _) = metered(work, || {
+            let mut outcomes = (0..ROUNDS.len()).map(|round| {
+                search.round = round;
+                search.adopt(&statement)
+            });
+            outcomes.find(|&outcome| outcome != Err(Failure::Stuck))
+        });
+        outcome.unwrap_or(Err(Failure::Stuck)).map_err(|failure| stuck(failure == Failure::False))
+    }
+
     fn search(
         &mut self,
         values: &mut Values,
@@ -227,16 +266,32 @@ impl Theory {
         literals.sort_by_key(|&literal| {
             (signature.terms.has_calls(literal), signature.terms.op(literal) == terms::Op::Not)
         });
-        let mut hypotheses = Exporter::at_unknowns(signature).values(values, &literals).ok()?;
+        let mut exporter = Exporter::at_unknowns(signature);
+        let mut hypotheses = exporter.values(values, &literals).ok()?;
+        let (terms, mut pending, mut variables) =
+            (&signature.terms, signature.terms.variables(&literals), Vec::new());
+        while let Some(variable) = pending.pop() {
+            match terms.op(variable) {
+                terms::Op::Part { of, .. } => pending.extend(terms.variables(&[of])),
+                _ => variables.push((exporter.value(values, variable).ok()?, terms.sort(variable))),
+            }
+        }
+        variables.sort_unstable();
+        variables.dedup();
         let conclusion = values.not(hypotheses.pop()?).ok()?;
-        Some(Stuck { refuted: false, hypotheses, conclusion })
+        Some(Stuck { refuted: false, hypotheses, conclusion, variables })
     }
 }
 
 impl Stuck {
     fn at_start(values: &mut Values, extra: &[Value]) -> Self {
         let goal = values.and(extra.to_vec()).and_then(|denial| values.not(denial));
-        Self { refuted: false, hypotheses: Vec::new(), conclusion: goal.unwrap_or(Value::FALSE) }
+        Self {
+            refuted: false,
+            hypotheses: Vec::new(),
+            conclusion: goal.unwrap_or(Value::FALSE),
+            variables: Vec::new(),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::export::Exporter;
 use super::functions::Signature;
 use super::generalise::{Conjecture, Generaliser, Goal};
 use super::ground::Ground;
-use super::induction::{Induction, measures};
+use super::induction::{Schema, Warrant, measures};
 use super::library::{Lemma, Library, Rule, Statement, head};
 use super::proof::{Depths, LemmaId, Proof, Source, Split, Steps, Why};
 use super::simplify::Simplifier;
@@ -20,6 +20,7 @@ use foldhash::HashMap;
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::values::Values;
+use std::sync::Arc;
 
 /// How often new instances of the hypothesis are sought in one case.
 const INSTANCE_ROUNDS: usize = 4;
@@ -65,6 +66,8 @@ pub(super) struct Knowledge {
     pub ground: Ground,
     statuses: HashMap<Statement, Status>,
     answers: HashMap<Question, Answer>,
+    /// The lemmas that the user has suggested.
+    suggested: Arc<Vec<Schema>>,
 }
 
 #[derive(Clone, Debug)]
@@ -96,7 +99,7 @@ struct Reach {
 /// The proof of one statement, or of the caller's goal.
 pub(super) struct Attempt {
     pub steps: Steps,
-    induction: Option<Induction>,
+    induction: Option<Schema>,
     /// Whether an equation of the hypothesis could have been read the other way.
     ambiguous: bool,
 }
@@ -151,11 +154,13 @@ impl Search<'_> {
         reach: Reach,
         enter: impl FnOnce(&mut Simplifier) -> Progress,
     ) -> Outcome {
+        let suggested = self.knowledge.suggested.clone();
         let mut simplifier = self.simplifier(&mut attempt.steps, &mut case);
         let settled = enter(&mut simplifier).and_then(|()| {
             simplifier.saturate()?;
-            for induction in std::iter::repeat_n(&attempt.induction, INSTANCE_ROUNDS).flatten() {
-                if !induction.apply(&mut simplifier)? {
+            for _ in 0..INSTANCE_ROUNDS {
+                let mut schemas = attempt.induction.iter().chain(&*suggested);
+                if !schemas.try_fold(false, |used, it| Ok(it.apply(&mut simplifier)? | used))? {
                     break;
                 }
                 simplifier.saturate()?;
@@ -196,8 +201,9 @@ impl Search<'_> {
         reach: Reach,
     ) -> Option<Split> {
         let induction = attempt.induction.as_ref().filter(|_| reach.starting)?;
+        let Warrant::Induction(measure) = induction.warrant else { return None };
         let terms = &self.knowledge.signature.terms;
-        let measured = terms.variables(&[induction.measure]);
+        let measured = terms.variables(&[measure]);
         let mut splits = openings.iter().map(|opening| opening.split);
         let first = splits.find(|&split| match split {
             Split::Shape(data) => measured.contains(&data),
@@ -205,7 +211,7 @@ impl Search<'_> {
                 measured.iter().any(|&v| terms.sort(v).is_free() && terms.contains(test, v))
             }
         });
-        first.filter(|_| case.instances.is_empty())
+        first.filter(|_| !case.has_hypothesis())
     }
 
     fn split(&mut self, attempt: &mut Attempt, case: &Case, split: Split, reach: Reach) -> Outcome {
@@ -243,7 +249,9 @@ impl Search<'_> {
         reach: Reach,
     ) -> Outcome {
         let Some(splits) = reach.splits.checked_sub(1) else { return Err(Failure::Stuck) };
-        for opening in openings.iter().take(self.effort().choices) {
+        // Far down, only the best split is tried.
+        let choices = if splits == 0 { 1 } else { self.effort().choices };
+        for opening in openings.iter().take(choices) {
             match self.split(attempt, case, opening.split, Reach { splits, ..reach }) {
                 Err(Failure::Stuck) => {}
                 settled => return settled,
@@ -292,39 +300,81 @@ impl Search<'_> {
             return Err(Failure::False);
         };
         let plain = Reach { lemmas: 0, ..reach };
+        let formulas = &core.statement.literals;
         if let Ok(proof) = self.try_splits(attempt, &case, openings, plain) {
             return Ok(proof);
-        } else if self.discover(&core, reach.lemmas) {
+        } else if self.learn_functions(formulas, reach.lemmas) {
             return self.explore(attempt, case.fork(), reach, |_| Ok(()));
         }
         attempt.ambiguous |= case.direction.downwards.is_some();
-        let deeper = Reach { splits: reach.splits.saturating_sub(1), ..reach };
+        let Knowledge { signature, ground, .. } = self.knowledge;
+        let mut conjectures = (Generaliser { signature, ground }).lemmas(&goal, &core);
+        conjectures.splice(0..0, self.range_laws(&case));
+        if let Some(proof) = self.try_lemmas(attempt, &case, &conjectures, plain, 0) {
+            return Ok(proof);
+        } else if self.learn_composites(formulas, reach.lemmas) {
+            return self.explore(attempt, case.fork(), reach, |_| Ok(()));
+        }
         // A recursion on several arguments must take its whole step before the hypothesis applies.
         let unfinished = attempt.induction.is_some()
-            && case.instances.is_empty()
+            && !case.has_hypothesis()
             && openings.first().is_some_and(|opening| opening.midway);
         let (before, after) = openings.split_at(usize::from(unfinished));
         match self.try_splits(attempt, &case, before, reach) {
             Err(Failure::Stuck) => {}
             settled => return settled,
         }
-        let Knowledge { signature, ground, .. } = self.knowledge;
-        let mut conjectures = (Generaliser { signature, ground }).lemmas(&goal, &core);
-        conjectures.splice(0..0, self.range_laws(&case));
-        for Conjecture { statement, args } in conjectures {
-            let Some(lemma) = self.lemma(&statement, reach.lemmas - 1) else { continue };
-            let formula = statement.at(&mut self.knowledge.signature.terms, &args);
-            let why = attempt.steps.holds(formula, Source::Lemma(lemma, args), Vec::new());
-            let enter = |simplifier: &mut Simplifier| simplifier.assume(formula, why, Origin::Goal);
-            if let Ok(proof) = self.explore(attempt, case.fork(), plain, enter) {
-                return Ok(proof);
-            }
+        if let Some(proof) = self.try_lemmas(attempt, &case, &conjectures, plain, reach.lemmas - 1)
+        {
+            return Ok(proof);
         }
-        let outcome = self.try_splits(attempt, &case, after, deeper);
+        // Taking a call's result apart, or data with no hypothesis to come, only makes lemmas longer.
+        let terms = &self.knowledge.signature.terms;
+        let mut after = after.to_vec();
+        after.retain(|opening| match opening.split {
+            Split::Shape(data) => {
+                terms.is_variable(data) && (attempt.induction.is_some() || opening.midway)
+            }
+            Split::Truth(_) => true,
+        });
+        let deeper = Reach { splits: reach.splits.saturating_sub(1), ..reach };
+        let outcome = self.try_splits(attempt, &case, &after, deeper);
         if outcome.is_err() {
             self.note_stuck(attempt, &core);
         }
         outcome
+    }
+
+    /// Settles a case by the first of these conjectures that can be proved.
+    fn try_lemmas(
+        &mut self,
+        attempt: &mut Attempt,
+        case: &Case,
+        conjectures: &[Conjecture],
+        reach: Reach,
+        lemmas: u32,
+    ) -> Option<Proof> {
+        conjectures.iter().find_map(|Conjecture { statement, args }| {
+            let lemma = self.lemma(statement, lemmas, 1)?;
+            let formula = statement.at(&mut self.knowledge.signature.terms, args);
+            let why = attempt.steps.holds(formula, Source::Lemma(lemma, args.clone()), Vec::new());
+            let enter = |simplifier: &mut Simplifier| simplifier.assume(formula, why, Origin::Goal);
+            self.explore(attempt, case.fork(), reach, enter).ok()
+        })
+    }
+
+    /// Proves a lemma that the user suggests, and keeps it at hand.
+    pub fn adopt(&mut self, statement: &Statement) -> Result<(), Failure> {
+        let Knowledge { signature, ground, .. } = self.knowledge;
+        if ground.satisfy(signature, &statement.variables, &statement.literals).is_some() {
+            return Err(Failure::False);
+        }
+        let lemma = self.lemma(statement, self.effort().lemmas, 1).ok_or(Failure::Stuck)?;
+        let Knowledge { signature, suggested, .. } = self.knowledge;
+        let schema =
+            Schema::new(signature, statement.clone(), Warrant::Lemma(lemma), &Case::default());
+        Arc::make_mut(suggested).push(schema);
+        Ok(())
     }
 
     fn note_stuck(&mut self, attempt: &Attempt, core: &Conjecture) {
@@ -336,7 +386,8 @@ impl Search<'_> {
     }
 
     /// Proves a statement by induction, with lemmas of its own nested at most so deep.
-    fn lemma(&mut self, statement: &Statement, lemmas: u32) -> Option<LemmaId> {
+    /// The higher the `doubt` that it is needed, the less work it gets.
+    fn lemma(&mut self, statement: &Statement, lemmas: u32, doubt: u64) -> Option<LemmaId> {
         match self.knowledge.statuses.get(statement) {
             Some(&Status::Proved(id)) => return Some(id),
             Some(Status::Open | Status::False) => return None,
@@ -348,7 +399,7 @@ impl Search<'_> {
         }
         self.knowledge.statuses.insert(statement.clone(), Status::Open);
         self.nesting += 1;
-        let share = self.effort().work / (1 + u64::from(self.nesting)).pow(2) * 2;
+        let share = self.effort().work / (1 + u64::from(self.nesting)).pow(2) * 2 / doubt;
         let shown = |search: &Self| trace::all(&search.knowledge.signature, &statement.literals);
         trace::note(self.nesting, || format!("try {lemmas}: {}", shown(self)));
         let (outcome, spent) = metered(share, || self.induct(statement, lemmas));
@@ -385,7 +436,12 @@ impl Search<'_> {
         for (lemmas, &measure) in depths.iter().flat_map(|&d| measures.iter().map(move |m| (d, m)))
         {
             let signature = &self.knowledge.signature;
-            let induction = Some(Induction::new(signature, statement.clone(), measure, &start));
+            let induction = Some(Schema::new(
+                signature,
+                statement.clone(),
+                Warrant::Induction(measure),
+                &start,
+            ));
             let mut attempt = Attempt { steps: steps.clone(), induction, ambiguous: false };
             for contrary in [false, true] {
                 let mut case = start.fork();
@@ -430,21 +486,22 @@ impl Search<'_> {
         law
     }
 
-    /// Proves laws about the calls in a goal, and tells whether there is a new one.
-    fn discover(&mut self, core: &Conjecture, lemmas: u32) -> bool {
-        let formulas = &core.statement.literals;
-        let mut learned = false;
-        for question in discover::about_functions(&mut self.knowledge.signature, formulas) {
-            learned |= self.install(question, lemmas);
-        }
-        let Knowledge { signature, library, .. } = self.knowledge;
-        let questions = discover::about_composites(signature, library, formulas);
-        learned || questions.into_iter().any(|question| self.install(question, lemmas))
+    /// Proves laws about the functions in a goal, and tells whether there is a new one.
+    fn learn_functions(&mut self, formulas: &[Term], lemmas: u32) -> bool {
+        let questions = discover::about_functions(&mut self.knowledge.signature, formulas);
+        questions.into_iter().fold(false, |learned, it| self.install(it, lemmas, 2) | learned)
     }
 
-    fn install(&mut self, question: Question, lemmas: u32) -> bool {
+    /// The same for one law about a call that is stuck on an argument.
+    fn learn_composites(&mut self, formulas: &[Term], lemmas: u32) -> bool {
+        let Knowledge { signature, library, .. } = self.knowledge;
+        let questions = discover::about_composites(signature, library, formulas);
+        questions.into_iter().any(|question| self.install(question, lemmas, 3))
+    }
+
+    fn install(&mut self, question: Question, lemmas: u32, doubt: u64) -> bool {
         let Some(Law { statement, left, right }) = self.law(question) else { return false };
-        let Some(lemma) = self.lemma(&statement, lemmas - 1) else { return false };
+        let Some(lemma) = self.lemma(&statement, lemmas - 1, doubt) else { return false };
         let Knowledge { signature, library, answers, .. } = self.knowledge;
         answers.insert(question, Answer::Installed);
         let terms = &mut signature.terms;
