@@ -28,6 +28,7 @@ impl Advice {
         let is_variable = |name: &str| variables.contains(&*name.replace('\'', "_"));
         let mut survey = Survey::default();
         for it in &self.invariants {
+            it.of.iter().flat_map(|of| &of.patterns).for_each(|pattern| survey.pattern(pattern));
             survey.exprs([&it.rely].into_iter().chain(&it.guarantee).chain(&it.always));
         }
         for it in &self.summaries {

@@ -4,6 +4,7 @@ use super::engine::Engine;
 use super::functional::Definitions;
 use super::guided::{Annotations, Guide};
 use super::inferred::Inferred;
+use super::objects::Objects;
 use super::plan::{Findings, Plan, Precision};
 use super::problem::{Problem, Stuck};
 use super::script::{Fail, Script, Search};
@@ -163,8 +164,11 @@ fn attempt(
         let goal = session.start(problem.purpose, stand_ins)?;
         let (guide, annotations) =
             (Guide::new(problem.advice, subject), Annotations(problem.hints));
+        let objects =
+            Objects::new(session.types, problem.purpose, subject, guide.as_ref().map(|it| it as _));
         let mut sources: Vec<&dyn Source> = Vec::new();
         sources.extend(guide.as_ref().map(|guide| guide as &dyn Source));
+        sources.extend(objects.as_ref().map(|objects| objects as &dyn Source));
         let definitions = plan.defines.then(|| Definitions::new(session.types, subject)).flatten();
         sources.extend(definitions.as_ref().map(|definitions| definitions as &dyn Source));
         sources.extend([&annotations as &dyn Source, &Inferred]);

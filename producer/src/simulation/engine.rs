@@ -138,7 +138,14 @@ impl<'a, 'b> Engine<'a, 'b> {
     fn step(&mut self, mut goal: Goal, path: &mut Path) -> Next {
         if goal.facts.is_contradictory() {
             return self.script.apply(goal, Step::Prove(Vec::new())).map(|_| None);
-        } else if std::mem::take(&mut path.resumed) {
+        }
+        for source in self.sources {
+            match source.receive(self, goal, path)? {
+                Some(received) => goal = received,
+                None => return Ok(None),
+            }
+        }
+        if std::mem::take(&mut path.resumed) {
             goal = self.open_names(goal, path)?;
             goal = self.sources.iter().try_fold(goal, |goal, it| it.resume(self, goal))?;
         }

@@ -9,7 +9,7 @@ use super::template::{Packing, tidy};
 use crate::facts::param;
 use foldhash::{HashMap, HashSet};
 use skolem_spec::{Expr, Location, LocationId, Side, Step, Type, TypeId, VarId};
-use skolem_verify::kernel::simulation::goal::Goal;
+use skolem_verify::kernel::simulation::goal::{Exit, Goal};
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::locations::Entry;
 use skolem_verify::kernel::values::{Value, Values};
@@ -198,11 +198,30 @@ impl Engine<'_, '_> {
 
     /// Proves a goal that has just created another source's location, which holds these cells.
     pub(crate) fn within(&mut self, cells: Vec<Address>, goal: Goal, path: Path) -> Search {
-        let site = self.site(&goal, &Reach::default())?;
-        self.sites.push(Site { cells, given: true, ..site });
+        self.add_given(cells)?;
         let outcome = self.prove(goal, path);
         self.sites.pop();
         outcome
+    }
+
+    /// Notes such a location, which the caller takes out of the sites when its scope ends.
+    pub(super) fn add_given(&mut self, cells: Vec<Address>) -> Search {
+        let site = self.site(&Goal::empty(Exit::Never), &Reach::default())?;
+        self.sites.push(Site { cells, given: true, ..site });
+        Ok(())
+    }
+
+    /// The latest known state of an inferred location. Truth values and tags count as numbers.
+    pub(super) fn state_of(&mut self, goal: &Goal, site: usize) -> Vec<Typed> {
+        let int = self.script.session.types.intern(Type::Int);
+        let Site { state, packing, .. } = &self.sites[site];
+        let free = state.leaves.iter().zip(&packing.0).filter(|(_, free)| **free);
+        let typed = free.zip(goal.locations[site].state.iter()).map(|((leaf, _), &value)| Typed {
+            side: leaf.side,
+            ty: if leaf.kind == Kind::Opaque { leaf.ty } else { int },
+            value,
+        });
+        typed.collect()
     }
 
     /// Adds the sources' suggestions to a guess whose values from `first` on are the contents of
@@ -346,7 +365,7 @@ impl Engine<'_, '_> {
         Ok((goal, witnesses))
     }
 
-    fn close(&mut self, goal: Goal, path: &mut Path, site: usize) -> Search<Goal> {
+    pub(super) fn close(&mut self, goal: Goal, path: &mut Path, site: usize) -> Search<Goal> {
         let retry = Err(Fail::Retry(Guess::Location(site)));
         let found = contents(&goal, &self.sites[site].cells)
             .ok_or_else(|| Fail::stuck("a cell of an invariant is given away"))?;

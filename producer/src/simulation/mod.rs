@@ -19,6 +19,7 @@ pub(crate) mod locations;
 pub(crate) mod logic;
 mod measure;
 mod motion;
+mod objects;
 mod passing;
 mod plan;
 mod problem;

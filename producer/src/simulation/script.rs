@@ -34,6 +34,8 @@ pub(crate) enum Fail {
 pub(crate) enum Guess {
     Location(usize),
     Lemma(usize),
+    /// Of the abstract types, which are inferred together.
+    Interpretation,
 }
 
 pub(crate) type Search<T = ()> = Result<T, Fail>;

@@ -89,6 +89,8 @@ impl Engine<'_, '_> {
                 needs.atoms.extend((!taken).then_some(mirrored));
                 return Ok(mirrored);
             }
+            // The source that interprets the type packs them, just before control passes.
+            Type::Opaque(_) => return Ok(mirrored),
             _ => {}
         }
         let built = mirrored.map(|value| {

@@ -18,6 +18,12 @@ pub(crate) trait Source {
     /// Sees the first goal.
     fn start(&self, _: &mut Engine, _: &Goal) {}
 
+    /// Sees a goal before its sides run, in which values may have come from the context. If it
+    /// takes one apart, it proves the rest of the goal.
+    fn receive(&self, _: &mut Engine, goal: Goal, _: &mut Path) -> Next {
+        Ok(Some(goal))
+    }
+
     /// Whether it has a lemma for the call of this body, at which a side stands.
     fn waits(&self, _: &mut Engine, _: &Goal, _: &mut Path, _: Side, _: BlockId) -> Search<bool> {
         Ok(false)

@@ -1,7 +1,8 @@
 //! The grammar of `with … end` after a claim, and of the sets and maps that only hints may use.
 
 use super::ast::{
-    Advice, Expr, ExprKind, Family, Ghost, Invariant, Name, Pattern, PatternKind, Summary, View,
+    Advice, Expr, ExprKind, Family, Ghost, Invariant, Name, Pattern, PatternKind, Represented,
+    Summary, View,
 };
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
@@ -61,9 +62,16 @@ impl Parser<'_> {
     }
 
     fn invariant(&mut self) -> Parsed<Invariant> {
+        let mut of = None;
+        if self.eat("of") {
+            let name = self.name(Kind::Identifier, "the name of an abstract type")?;
+            let patterns = [self.simple_pattern()?, self.simple_pattern()?];
+            self.expect("=")?;
+            of = Some(Represented { name, patterns });
+        }
         let rely = self.sequence()?;
         let guarantee = self.clause("guarantee")?;
-        Ok(Invariant { rely, guarantee, always: self.clause("always")? })
+        Ok(Invariant { of, rely, guarantee, always: self.clause("always")? })
     }
 
     fn summary(&mut self) -> Parsed<Summary> {

@@ -66,9 +66,17 @@ pub struct Advice {
     pub families: Vec<Family>,
 }
 
+/// `of t a b =`: an abstract type, and patterns for a value of it on each side.
+#[derive(Clone, Debug)]
+pub struct Represented {
+    pub name: Name,
+    pub patterns: [Pattern; 2],
+}
+
 /// `invariant e guarantee e always e`
 #[derive(Clone, Debug)]
 pub struct Invariant {
+    pub of: Option<Represented>,
     pub rely: Expr,
     pub guarantee: Option<Expr>,
     pub always: Option<Expr>,

@@ -19,17 +19,20 @@ use skolem_verify::kernel::values::{Value, Values};
 use std::rc::Rc;
 
 /// An invariant about particular cells.
+#[derive(Clone)]
 pub(super) struct Invariant {
-    rely: Description,
+    pub rely: Description,
+    /// For that of an object: the parameters that its values fix.
+    pub given: Witnesses,
     span: Span,
     /// The parameters of an earlier state, which the two relations also speak of.
-    earlier: Vec<Value>,
+    pub earlier: Vec<Value>,
     guarantee: (Value, Span),
     always: (Value, Span),
 }
 
 impl Invariant {
-    fn read(reader: &mut Reader, written: &ast::Invariant) -> Read<Self> {
+    pub(super) fn read(reader: &mut Reader, written: &ast::Invariant) -> Read<Self> {
         let span = written.rely.span;
         reader.assert(&written.rely)?;
         reader.twins()?;
@@ -45,12 +48,16 @@ impl Invariant {
         rely.facts.retain(|fact| {
             substitute(values, fact.0, &state).is_ok_and(|rest| values.scope(rest).params == 0)
         });
-        Ok(Self { rely, span, earlier, guarantee, always })
+        Ok(Self { rely, given: Witnesses::default(), span, earlier, guarantee, always })
     }
 
-    fn location(&self, values: &mut Values) -> Search<Location> {
-        let state = Numbering::new(values, &[&self.rely.params])?;
-        let both = Numbering::new(values, &[&self.earlier, &self.rely.params])?;
+    /// With these numbers for the parameters of one state, and for those of two.
+    pub(super) fn location(
+        &self,
+        values: &mut Values,
+        state: &Numbering,
+        both: &Numbering,
+    ) -> Search<Location> {
         Ok(Location {
             footprint: state.assertion(values, &self.rely)?,
             guarantee: both.id(values, self.guarantee.0)?,
@@ -60,7 +67,8 @@ impl Invariant {
     }
 
     fn before(&self, state: &[Value]) -> Witnesses {
-        self.earlier.iter().copied().zip(state.iter().copied()).collect()
+        let earlier = self.earlier.iter().copied().zip(state.iter().copied());
+        earlier.chain(self.given.clone()).collect()
     }
 
     fn at(&self, state: &[Value]) -> Witnesses {
@@ -98,6 +106,9 @@ impl Guided<'_, '_, '_> {
         let variables =
             self.variables(&goal, path, roots, |side, it| self.engine.owner(side, it).is_some());
         for (number, written) in advice.invariants.iter().enumerate() {
+            if written.of.is_some() {
+                continue;
+            }
             let span = written.rely.span;
             let why = match self
                 .read_hint(&goal, &variables, span, |it| Invariant::read(it, written))?
@@ -120,26 +131,37 @@ impl Guided<'_, '_, '_> {
 
     fn passing(&self, goal: &Goal, path: &Path) -> Occasion {
         let returns = !goal.threads.iter().any(|it| matches!(it.control, Control::Call { .. }));
-        let function = path.entered.and_then(|(side, body)| {
-            let var = self.engine.subject.binder(side, body)?;
-            Some(self.variable(side, var, Value::UNIT).0).filter(|name| !name.is_empty())
-        });
-        Occasion::Passing { returns, function }
+        Occasion::Passing { returns, function: self.function_name(path) }
+    }
+
+    /// That of the function that the context has called.
+    pub(super) fn function_name(&self, path: &Path) -> Option<String> {
+        let (side, body) = path.entered?;
+        let var = self.engine.subject.binder(side, body)?;
+        Some(self.variable(side, var, Value::UNIT).0).filter(|name| !name.is_empty())
     }
 
     /// The private cells that an invariant names outright.
     fn addresses(&self, goal: &Goal, invariant: &Invariant) -> Vec<Address> {
+        let mut cells = self.named_cells(&invariant.rely);
+        cells.retain(|&Address { side, value, .. }| {
+            let folded = goal.predicates.iter().any(|owned| owned.1[0] == value);
+            folded || goal.heaps[side as usize].contains_key(&value)
+        });
+        cells
+    }
+
+    /// The cells that a description reads, or gives to views.
+    pub(super) fn named_cells(&self, description: &Description) -> Vec<Address> {
         let mut found = Vec::new();
-        for holding in &invariant.rely.holdings {
+        for holding in &description.holdings {
             let origins = match holding.kind {
                 Kind::Cell(side, ty) => vec![Some((side, ty))],
                 Kind::View(id) => self.guide.views.borrow().origins(id),
             };
             for (&value, origin) in holding.inputs.iter().zip(origins) {
                 let Some((side, ty)) = origin else { continue };
-                let folded = goal.predicates.iter().any(|owned| owned.1[0] == value);
-                let is_cell = matches!(self.engine.script.session.region(ty), Ok(Some(_)));
-                if is_cell && (folded || goal.heaps[side as usize].contains_key(&value)) {
+                if matches!(self.engine.script.session.region(ty), Ok(Some(_))) {
                     found.push(Address { side, ty, value });
                 }
             }
@@ -164,7 +186,10 @@ impl Guided<'_, '_, '_> {
                 }
             };
         let state = arguments(&found.witnesses, &[&invariant.rely.params]);
-        let step = Step::Create(Box::new(invariant.location(self.engine.values())?), ids(&state));
+        let values = self.engine.values();
+        let one = Numbering::new(values, &[&invariant.rely.params])?;
+        let both = Numbering::new(values, &[&invariant.earlier, &invariant.rely.params])?;
+        let step = Step::Create(Box::new(invariant.location(values, &one, &both)?), ids(&state));
         let (site, span) = (self.engine.sites.len(), invariant.span);
         let goal = match self.oblige(goal, path, step, &found.obligations, &occasion) {
             Err(Fail::Stuck(stuck)) if stuck.hint.is_none() => {

@@ -4,6 +4,7 @@
 
 mod annotations;
 mod footprints;
+mod interpretations;
 mod invariants;
 mod matching;
 mod names;
@@ -21,12 +22,15 @@ use crate::simulation::script::{Fail, Search};
 use crate::simulation::shape::Typed;
 use crate::simulation::source::Source;
 use crate::simulation::subject::Subject;
+use interpretations::Interpretation;
 use invariants::Invariant;
 use names::Variables;
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::elaborate::Vocabulary;
 use skolem_source::source::Span;
-use skolem_spec::{Assertion, BlockId, Clause, ExprId, Predicate, Resource, Side, Step, VarId};
+use skolem_spec::{
+    Assertion, BlockId, Clause, ExprId, Predicate, Resource, Side, Step, TypeId, VarId,
+};
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::machine::Stop;
 use skolem_verify::kernel::values::{Value, Values};
@@ -43,6 +47,8 @@ pub(super) struct Guide<'a> {
     summaries: Summaries,
     /// The invariants of the locations in scope that hints have made, by their ids.
     invariants: RefCell<BTreeMap<usize, Rc<Invariant>>>,
+    /// Those of the abstract types.
+    interpretations: RefCell<BTreeMap<TypeId, Rc<Interpretation>>>,
     /// The parameters of the claim.
     params: RefCell<Vec<(Side, VarId, Value)>>,
     /// For each invariant that has been tried: why it never applied, or `None` once it has.
@@ -65,6 +71,7 @@ impl<'a> Guide<'a> {
             views: RefCell::default(),
             summaries: Summaries::new(&advice.summaries, subject),
             invariants: RefCell::default(),
+            interpretations: RefCell::default(),
             params: RefCell::default(),
             unapplied: RefCell::default(),
         })

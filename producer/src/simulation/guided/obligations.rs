@@ -66,6 +66,8 @@ pub(super) enum Occasion {
         returns: bool,
         function: Option<String>,
     },
+    /// A value of an abstract type is handed out, likewise.
+    Packing(Option<String>),
     Call(String),
     Return(String),
 }
@@ -79,6 +81,8 @@ impl fmt::Display for Occasion {
                 let what = if *returns { "returns" } else { "calls the context" };
                 write!(out, "when {who} {what}")
             }
+            Self::Packing(None) => write!(out, "when a value is handed out"),
+            Self::Packing(Some(name)) => write!(out, "when `{name}` hands out a value"),
             Self::Call(name) => write!(out, "when `{name}` is called"),
             Self::Return(name) => write!(out, "when `{name}` returns"),
         }
