@@ -33,7 +33,7 @@ pub(super) fn annotate(
     };
     let mut stated = signature.params.iter().chain([&signature.result]);
     let asks_for_total = !signature.effect.contains(&skolem_spec::Action::Any)
-        || stated.any(|&ty| types.reaches(ty, Part::TotalArrow) == Ok(true));
+        || stated.any(|&ty| types.parts(ty).is_ok_and(|parts| parts.contains(&Part::TotalArrow)));
     match asks_for_total.then(|| with_descents(types, program)).flatten() {
         Some(marked) => effects::annotate(types, &marked, signature, library)
             .map_err(|remaining| Box::new(EffectError { program: error.program, ..*remaining })),

@@ -35,7 +35,9 @@ pub(super) fn search(
     given: &Pair,
     known_effects: bool,
 ) -> Result<Vec<Equation>, Unknown> {
-    let advised = !problem.advice.invariants.is_empty() || !problem.advice.summaries.is_empty();
+    let advised = !problem.advice.equations.is_empty()
+        || !problem.advice.invariants.is_empty()
+        || !problem.advice.summaries.is_empty();
     let direct = !known_effects || advised;
     let attempts = match problem.source.language {
         // Such a pair has no effects to know, and its hints are lost in rewriting.

@@ -15,12 +15,14 @@ pub(crate) struct Advice {
     pub via: Vec<Term>,
     /// Candidates for the model of a side that has no derivation.
     pub models: Vec<Term>,
+    /// Conditions that hold for all values of their parameters, of which the claim's come first.
+    pub equations: Vec<Term>,
     /// These two speak of run-time values, so the search reads them as it goes.
     pub invariants: Vec<ast::Invariant>,
     pub summaries: Vec<ast::Summary>,
     /// The names that they may use. Present if there is one of them.
     pub vocabulary: Option<Arc<Vocabulary>>,
-    /// Why a `via` or a model was left out.
+    /// Why a `via`, a model or an equation was left out.
     pub faults: Vec<Diagnostic>,
 }
 
@@ -28,6 +30,11 @@ impl Advice {
     pub(crate) fn of(types: &mut Types, scope: &Scope, goal: &Goal) -> Self {
         let (written, vocabulary) = (&goal.advice.hints, &goal.advice.vocabulary);
         let mut faults = Vec::new();
+        let equations = written.equations.iter().filter_map(|(variables, expr)| {
+            let term = scope.hinted_condition(types, goal, variables, expr);
+            term.map_err(|fault| faults.push(fault)).ok()
+        });
+        let equations = equations.collect();
         let mut terms = |exprs: &[ast::Expr]| {
             let lowered = exprs.iter().filter_map(|expr| {
                 let term = scope.hinted_program(types, goal, expr, &Declared(vocabulary));
@@ -39,6 +46,7 @@ impl Advice {
         Self {
             via: terms(&written.via),
             models: terms(&written.models),
+            equations,
             invariants: written.invariants.clone(),
             summaries: written.summaries.clone(),
             vocabulary: guides.then(|| vocabulary.clone()),

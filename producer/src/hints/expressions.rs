@@ -388,6 +388,12 @@ impl Reader<'_> {
             );
         }
         let origin = Some((Side::Right, *to));
+        let value = match self.setting.agreed.iter().find(|it| it.functions[1] == value) {
+            Some(agreed) => {
+                self.setting.values.apply(Symbol::Data(0), agreed.functions.to_vec())?
+            }
+            None => value,
+        };
         let returns = self.setting.values.apply(Symbol::Returns, vec![value, argument])?;
         self.presume(returns)?;
         Ok(Datum {

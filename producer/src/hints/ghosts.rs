@@ -86,8 +86,10 @@ fn pure<T>(
 ) -> Read<T> {
     let (views, related) = (&mut Views::default(), &[]);
     let names = &mut |values: &mut _, name: &_, side| names(values, name, side);
-    let mut reader =
-        Reader::new(Setting { values, types, vocabulary, views, names, related }, span);
+    let mut reader = Reader::new(
+        Setting { values, types, vocabulary, views, names, related, agreed: &[] },
+        span,
+    );
     let result = metered(WORK, || read(&mut reader)).0?;
     let facts = reader.now.facts.iter().any(|fact| fact.0 != Value::TRUE);
     if facts || !reader.now.params.is_empty() {

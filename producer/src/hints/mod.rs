@@ -23,7 +23,7 @@ use skolem_source::elaborate::Vocabulary;
 use skolem_source::source::Span;
 use skolem_spec::{PredicateId, Side, Symbol, Type, TypeId};
 use skolem_verify::Rejection;
-use skolem_verify::kernel::simulation::goal::Pair;
+use skolem_verify::kernel::simulation::goal::{Agreement, Pair};
 use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::values::{Value, Values};
 use std::sync::Arc;
@@ -146,6 +146,8 @@ pub(crate) struct Setting<'a> {
     pub names: &'a mut Names<'a>,
     /// Tells the right-side partner of a function that the context supplied.
     pub related: &'a [Pair],
+    /// The functions that each side may call on its own.
+    pub agreed: &'a [Agreement],
 }
 
 /// Reads the expressions of one hint.

@@ -4,6 +4,7 @@
 use super::names::Name;
 use super::notation::Notation;
 use super::phrase::{Level, Phrase, fit};
+use super::theory::Functions;
 use dashu_int::IBig;
 use dashu_int::ops::Abs;
 use skolem_spec::{Expr, Symbol, Type, TypeId};
@@ -23,6 +24,7 @@ pub struct Printer<'a> {
     pub values: &'a Values,
     pub unknowns: &'a [Name],
     pub params: &'a [Name],
+    pub functions: &'a Functions,
     pub opaque: Opaque<'a>,
 }
 
@@ -32,7 +34,15 @@ type Sum = (Vec<(IBig, Phrase)>, IBig);
 impl<'a> Printer<'a> {
     /// For expressions that mention only parameters.
     pub fn closed(notation: Notation<'a>, values: &'a Values, params: &'a [Name]) -> Self {
-        Self { notation, values, unknowns: &[], params, opaque: Box::new(|_| None) }
+        static NONE: Functions = Functions::new();
+        Self {
+            notation,
+            values,
+            unknowns: &[],
+            params,
+            functions: &NONE,
+            opaque: Box::new(|_| None),
+        }
     }
 
     pub fn value(&self, value: Value, ty: Option<TypeId>) -> Phrase {
@@ -74,7 +84,19 @@ impl<'a> Printer<'a> {
     }
 
     pub fn type_of(&self, value: Value) -> Option<TypeId> {
-        self.name(value)?.wish.ty
+        match self.values.node(value) {
+            Expr::Apply(Symbol::Defined(id), _) => self.functions.get(id)?.result,
+            _ => self.name(value)?.wish.ty,
+        }
+    }
+
+    /// The one name of a left function and its partner on the right.
+    fn pair_name(&self, args: &[Value]) -> Option<&'a str> {
+        let [left, right] =
+            [self.name(*args.first()?)?, self.name(*args.get(1)?)?].map(|it| &it.wish);
+        let is_function = matches!(self.notation.shape(left.ty), Some(Type::Arrow(..)));
+        let is_pair = args.len() == 2 && left.side != right.side && left.base == right.base;
+        (is_function && is_pair).then_some(&left.base)
     }
 
     /// How many levels of a value to print. Cutting by level does not depend on any order.
@@ -129,6 +151,7 @@ impl<'a> Printer<'a> {
                     format!("if {} then {yes} else {no}", part(0, None).text),
                 )
             }
+            Symbol::Data(0) if let Some(name) = self.pair_name(args) => Phrase::atom(name),
             Symbol::Data(tag) => {
                 // The last field of recursive data tells its type.
                 let ty = ty.or_else(|| self.type_of(*args.last().filter(|_| tag > 0)?));
@@ -141,15 +164,40 @@ impl<'a> Printer<'a> {
             }
             Symbol::Size => Phrase::call("size", &parts()),
             Symbol::Differ => Phrase::call("differ", &parts()),
+            Symbol::Result | Symbol::Returns if let Some(call) = self.consulted(args, deeper) => {
+                if symbol == Symbol::Result {
+                    call
+                } else {
+                    Phrase::call("returns", &[call])
+                }
+            }
             Symbol::Result => Phrase::call("result", &parts()),
             Symbol::Returns => Phrase::call("returns", &parts()),
             Symbol::Field(index) => {
                 Phrase::atom(format!("{}.{}", part(0, None).at(Level::Atom), index + 1))
             }
-            Symbol::Defined(id) => Phrase::call(&format!("F{}", id.0 + 1), &parts()),
+            Symbol::Defined(id) => self.defined(id, args.len(), part),
             Symbol::Absent => Phrase::atom("<stand-in>"),
             _ => Phrase::atom("<code>"),
         }
+    }
+
+    /// The call that a side made on its own, or the history of a region after it.
+    fn consulted(&self, args: &[Value], reach: usize) -> Option<Phrase> {
+        let (function, inputs) = args.split_first()?;
+        let function = match self.values.as_constructor(*function) {
+            Some((Symbol::Absent, _)) => {
+                let call = self.consulted(inputs, reach.checked_sub(1)?)?;
+                return Some(Phrase::call("after", &[call]));
+            }
+            Some((Symbol::Data(0), &[left, _])) => Phrase::atom(&self.name(left)?.wish.base),
+            None if matches!(self.values.node(*function), Expr::Param(_)) => {
+                Phrase::atom(&self.name(*function)?.text)
+            }
+            _ => return None,
+        };
+        let inputs = inputs.iter().map(|&input| self.term(input, None, reach));
+        Some(inputs.fold(function, |call, input| Phrase::apply(&call, &input)))
     }
 
     /// That a value is true, or that it is not.
@@ -194,7 +242,9 @@ impl<'a> Printer<'a> {
     fn equation(&self, value: Value, holds: bool, reach: usize) -> Phrase {
         let operator = if holds { "=" } else { "<>" };
         let is_truth = self.notation.shape(self.type_of(value)) == Some(&Type::Bool)
-            || matches!(self.values.node(value), Expr::Apply(Symbol::Returns | Symbol::Select, _));
+            || matches!(self.values.node(value), Expr::Apply(Symbol::Returns | Symbol::Select, _))
+            || matches!(self.values.node(value), Expr::Apply(Symbol::Defined(id), _)
+                if self.functions.get(id).is_some_and(|it| it.recognises.is_some()));
         if is_truth {
             let truth = self.term(value, None, reach);
             return if holds { Phrase::call("not", &[truth]) } else { truth };

@@ -27,6 +27,9 @@ mod rewrites;
 mod simulation;
 mod state;
 mod stated;
+mod theory;
+
+pub(crate) use theory::{Header, open_goal};
 
 use outline::Outline;
 use skolem_spec::Certificate;

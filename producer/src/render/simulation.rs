@@ -5,6 +5,7 @@ use super::formula::conjunction;
 use super::names::{Fresh, Name, Scope, Search, Source, Wish};
 use super::notation::Notation;
 use super::outline::{Item, Part, Prose, Tree, counted, side_name};
+use super::theory::Functions;
 use skolem_spec::{
     BlockId, ExprId, Instantiation, PredicateId, Program, Side, Simulation, Step, Type, TypeId,
 };
@@ -31,6 +32,7 @@ pub struct Replay<'a> {
     pub forms: Vec<(TypeId, Vec<Vec<Wish>>)>,
     /// The witnesses of each clause of each predicate.
     clauses: Vec<Vec<Vec<Wish>>>,
+    pub functions: Functions,
     pub regions: &'a [String],
     tree: &'a mut Tree,
 }
@@ -95,6 +97,7 @@ pub fn outline(
         kinds,
         forms,
         clauses,
+        functions: Functions::new(),
         regions,
         tree,
     }
@@ -111,6 +114,7 @@ pub fn instantiation(proof: &Simulation) -> &'static str {
 
 impl Replay<'_> {
     fn run(mut self, goal: Goal, depth: usize) -> Result {
+        self.name_functions();
         for id in (0..self.proof.predicates.len() as u32).map(PredicateId) {
             let (clauses, card) = self.predicate(id);
             self.clauses.push(clauses);
@@ -136,6 +140,9 @@ impl Replay<'_> {
             self.announce(&goal, step, depth);
             let (duties, goals) = self.session.step(goal, step)?;
             self.duties(step, &duties, steps.by_ref(), unknowns, depth);
+            if let Step::Declare(declaration) = step {
+                self.declared(declaration).into_iter().for_each(|card| self.tree.add(depth, card));
+            }
             let count = goals.len();
             let first = tasks.len();
             for (index, goal) in goals.into_iter().enumerate() {
@@ -258,7 +265,7 @@ impl Replay<'_> {
                 });
                 format!("return {}{}", self.controls(goal), self.witnesses(outcome, witnesses))
             }
-            Step::Declare(_) => "extend the logic".into(),
+            Step::Declare(_) => return,
             Step::Typed(_, claim) => format!("by its type, `{}`", text(claim)),
             Step::Agree(ty, left, right) => {
                 format!("the calls of `{}` agree", self.related(*ty, [*left, *right], &[]))

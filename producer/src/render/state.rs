@@ -38,7 +38,14 @@ impl Replay<'_> {
             })
         };
         let (notation, unknowns) = (self.notation(), &self.scope.names);
-        Printer { notation, values, unknowns, params, opaque: Box::new(opaque) }
+        Printer {
+            notation,
+            values,
+            unknowns,
+            params,
+            functions: &self.functions,
+            opaque: Box::new(opaque),
+        }
     }
 
     /// `left ~ right : type`

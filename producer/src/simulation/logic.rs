@@ -21,6 +21,8 @@ const BOUND_WORK: u64 = 300_000;
 pub(crate) struct Logic {
     /// In the order of their definitions. Recognisers are not among them.
     pub functions: Vec<Defined>,
+    /// What the programs call the parameters of those that come from them.
+    pub parameter_names: HashMap<FunctionId, Vec<String>>,
     /// For each function that has been asked about, the theorems that bound its result's size.
     bounds: HashMap<FunctionId, Vec<TheoremId>>,
 }
@@ -77,6 +79,13 @@ impl Script<'_> {
             self.logic.functions.push(Defined { id, name, params: own, result });
         }
         Ok(applications)
+    }
+
+    /// Notes names for the parameters in an application that [`Script::define`] gave.
+    pub(super) fn name_parameters(&mut self, application: Value, names: Vec<String>) {
+        if let Expr::Apply(Symbol::Defined(id), _) = self.session.values.node(application) {
+            self.logic.parameter_names.entry(*id).or_insert(names);
+        }
     }
 
     /// Earlier functions that solve the equations of a group.

@@ -2,6 +2,7 @@
 
 mod equations;
 mod generator;
+mod recursion;
 mod terms;
 
 pub(crate) use generator::{PRELUDE, Triple};
@@ -20,6 +21,15 @@ const CLIENTS: u64 = 32;
 const FEW_CLIENTS: u64 = 6;
 /// The clients for a pair that one should tell apart.
 const MANY_CLIENTS: u64 = 500;
+
+/// The seeds from this one on make claims about recursion.
+pub const RECURSIVE: u64 = 1 << 48;
+
+impl Triple {
+    pub(crate) fn of(seed: u64) -> Self {
+        if seed < RECURSIVE { Self::new(seed) } else { Self::recursive(seed) }
+    }
+}
 
 /// How a claim was made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,7 +65,7 @@ pub struct Tally {
 
 /// The source of a generated claim. One in nine is a typing.
 pub fn generate(seed: u64) -> (Origin, String) {
-    let Triple { original, rewritten, mistaken } = Triple::new(seed);
+    let Triple { original, rewritten, mistaken } = Triple::of(seed);
     let (origin, side) = match seed % 9 {
         0..4 => (Origin::Rewrite, rewritten),
         4..8 => (Origin::NearMiss, mistaken),

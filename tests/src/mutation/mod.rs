@@ -69,7 +69,7 @@ impl Mutator {
 /// A certificate of a generated rewriting and of its near miss, as far as they are decided. So one
 /// mutant of it has the near miss under the proof of the rewriting.
 pub fn generated(seed: u64, timeout: Duration) -> Option<Vec<u8>> {
-    let Triple { original, rewritten, mistaken } = Triple::new(seed);
+    let Triple { original, rewritten, mistaken } = Triple::of(seed);
     let claims = [("rewritten", rewritten), ("mistaken", mistaken)].map(|(name, side)| {
         format!("claim {name} {} = {} === {}\n", side.signature, original.term, side.term)
     });

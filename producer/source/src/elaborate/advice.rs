@@ -2,6 +2,7 @@
 
 use super::ghosts::Ghosts;
 use super::lowering::{Env, Lowering};
+use super::unify::{Leftover, Ty};
 use super::{Checked, Goal, Scope, Term};
 use crate::syntax::ast;
 use skolem_verify::kernel::types::Types;
@@ -59,5 +60,30 @@ impl Scope {
         let mut lowering = Lowering::new(self, types, &mut budget);
         (lowering.env, lowering.ghosts) = (Env::seeing(goal.advice.visible_defs), Some(ghosts));
         lowering.against(&goal.signature, &goal.advice.params, expr)
+    }
+
+    /// A condition in a claim's hints. Its parameters are the claim's, and then these variables.
+    pub fn hinted_condition(
+        &self,
+        types: &mut Types,
+        goal: &Goal,
+        variables: &[ast::Name],
+        expr: &ast::Expr,
+    ) -> Checked<Term> {
+        let mut budget = self.budget(expr);
+        let mut lowering = Lowering::new(self, types, &mut budget);
+        lowering.env = Env::seeing(goal.advice.visible_defs);
+        let mut types: Vec<_> =
+            goal.signature.params.iter().map(|&ty| lowering.import(ty)).collect();
+        types.extend(variables.iter().map(|_| lowering.unifier.unknown()));
+        let params: Vec<_> = goal.advice.params.iter().chain(variables).zip(types).collect();
+        let root = lowering.root(&params, expr)?;
+        lowering.expect(root.ty, Ty::BOOL, expr.span)?;
+        lowering.check_comparisons(Leftover::Int)?;
+        let mut term = lowering.finish(root, Leftover::Int)?;
+        for (var, &ty) in term.program.vars.iter_mut().zip(&goal.signature.params) {
+            var.ty = ty;
+        }
+        Ok(term)
     }
 }

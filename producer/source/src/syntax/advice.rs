@@ -44,13 +44,16 @@ impl Parser<'_> {
                 advice.invariants.push(self.invariant()?);
             } else if self.eat("summary") {
                 advice.summaries.push(self.summary()?);
+            } else if self.eat("forall") {
+                advice.equations.push((self.names("->")?, self.sequence()?));
             } else if self.eat("view") {
                 advice.views.push(self.view()?);
             } else if self.eat("family") {
                 advice.families.push(self.family()?);
             } else {
-                return self
-                    .expected("`model`, `invariant`, `summary`, `view`, `family`, `via` or `end`");
+                return self.expected(
+                    "`model`, `invariant`, `summary`, `forall`, `view`, `family`, `via` or `end`",
+                );
             }
         }
         Ok(advice)

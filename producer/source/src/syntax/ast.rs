@@ -62,6 +62,8 @@ pub struct Advice {
     pub models: Vec<Expr>,
     pub invariants: Vec<Invariant>,
     pub summaries: Vec<Summary>,
+    /// `forall x y -> e`
+    pub equations: Vec<(Vec<Name>, Expr)>,
     pub views: Vec<View>,
     pub families: Vec<Family>,
 }

@@ -196,6 +196,11 @@ impl Bridge {
         }
         let defined = script.define(&proposals)?;
         let mut applications = Vec::new();
+        for (part, (application, used)) in cycle.iter().zip(defined.iter().zip(&used)) {
+            let names =
+                used.keys().map(|&old| self.functions[part.function].leaf_names[old].clone());
+            script.name_parameters(*application, names.collect());
+        }
         for (((application, used), leaves), proposal) in
             defined.into_iter().zip(used).zip(leaves).zip(proposals)
         {

@@ -16,7 +16,7 @@ use skolem_spec::{BlockId, Expr, FunctionId, Side, Step, Symbol, Type, TypeId};
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::simulation::goal::{Agreement, Cell, Control, Exit, Goal, Thread};
 use skolem_verify::kernel::simulation::lemmas::Power;
-use skolem_verify::kernel::values::{Value, Values};
+use skolem_verify::kernel::values::{Value, Values, children};
 use std::collections::BTreeSet;
 
 /// The most moves in the tree of one function.
@@ -72,7 +72,7 @@ impl Bridge {
         call: &Pattern,
     ) -> Search<Option<usize>> {
         if !self.verdicts.contains_key(call) {
-            match self.explore(script, call) {
+            match self.explore(script, call, false) {
                 Ok(number) if self.functions[number].is_head => {}
                 Ok(_) | Err(Fail::Stuck(_)) => {
                     self.verdicts.entry(call.clone()).or_insert(Verdict::Failed);
@@ -86,14 +86,21 @@ impl Bridge {
         })
     }
 
-    /// Finds the tree of a call. Once all that it calls is explored, defines it.
-    fn explore(&mut self, script: &mut Script, pattern: &Pattern) -> Search<usize> {
+    /// Finds the tree of a call. Once all that it calls is explored, defines it, if it is
+    /// said to be the head of a recursion or turns out to be.
+    pub(super) fn explore(
+        &mut self,
+        script: &mut Script,
+        pattern: &Pattern,
+        is_head: bool,
+    ) -> Search<usize> {
         let (number, mark) = (self.functions.len(), self.pending.len());
         let is_made = script.session.values.as_constructor(pattern.function).is_none();
         let outputs = Outputs::new(script.session.types, pattern, &[])?;
-        let name = self.name(&script.session.values, pattern);
+        let (side, session) = (pattern.side as usize, &script.session);
+        let name = self.texts[side].names(&session.code[side], &session.values, pattern);
         self.functions.push(Function::new(pattern.clone(), name, outputs, number));
-        self.functions[number].is_head = is_made || mark > 0;
+        self.functions[number].is_head = is_made || is_head;
         self.verdicts.insert(pattern.clone(), Verdict::Function(number));
         self.pending.push(number);
         let mut outcome = self.grow(script, number);
@@ -132,7 +139,7 @@ impl Bridge {
                     (self.functions[number].tree, self.functions[number].callees) = (tree, callees);
                     return Ok(());
                 }
-                Err(Break::Head(head)) => drop(self.explore(script, &head)?),
+                Err(Break::Head(head)) => drop(self.explore(script, &head, true)?),
                 Err(Break::Whole(ty)) => {
                     // The functions explored meanwhile have the old outputs in their trees.
                     let later = self.pending.iter().position(|&it| it > number);
@@ -192,7 +199,15 @@ impl Explorer<'_, '_> {
             goal.heaps[side].insert(cell.address, Cell { ty: cell.ty, content: cell.content });
         }
         goal.threads[side] = Thread::calling(pattern.function, pattern.argument);
+        let code = &session.code[side];
+        let root = session.values.apply(Symbol::Closure(code.root), Vec::new())?;
         match made(&mut session.values, &goal, self.side)? {
+            // A whole program takes its parameters as one tuple.
+            None if pattern.function == root => {
+                let args = children(session.values.node(pattern.argument));
+                goal.threads[side].stack.push(code.frame(code.root, &[], root, &args)?);
+                goal.threads[side].control = Control::Running;
+            }
             Some([_, closure]) => goal.threads[side] = Thread::calling(closure, pattern.argument),
             None => drop(session.run(&mut goal, self.side, 1)?),
         }

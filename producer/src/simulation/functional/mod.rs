@@ -6,32 +6,36 @@
 //! step. What is left of the claim is then about the definitions alone.
 
 mod define;
+mod equations;
 mod explore;
+mod goals;
 mod measure;
 mod moves;
+mod names;
 mod oracles;
 mod outputs;
 mod pattern;
 mod source;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub(super) use source::Definitions;
 
-use super::subject::Subject;
 use crate::facts::subterms;
 use foldhash::HashMap;
+use names::Text;
 use outputs::{Layout, Outputs, RETURNS};
 use pattern::{Makers, Pattern};
-use skolem_spec::{BlockId, Expr, FunctionId, Op, Program, Symbol, TypeId};
+use skolem_spec::{Expr, FunctionId, Program, Symbol};
 use skolem_verify::kernel::values::{Value, Values};
 use std::collections::BTreeSet;
 use tree::Tree;
 
 /// All that one attempt has found out about the programs' recursions.
 struct Bridge {
-    /// For each side, the bodies at which a recursion may come round.
-    heads: [HashMap<BlockId, Head>; 2],
+    texts: [Text; 2],
     verdicts: HashMap<Pattern, Verdict>,
     functions: Vec<Function>,
     /// The functions that are not yet defined, in the order in which they were met.
@@ -39,13 +43,6 @@ struct Bridge {
     makers: Makers,
     /// The last provisional symbol. They count down.
     provisional: u32,
-}
-
-/// A function that stands within a `let rec`, and makes a call.
-struct Head {
-    ty: TypeId,
-    /// That of the nearest `let rec`.
-    name: String,
 }
 
 #[derive(Clone, Copy)]
@@ -69,6 +66,7 @@ enum Stage {
 struct Function {
     pattern: Pattern,
     name: String,
+    leaf_names: Vec<String>,
     outputs: Outputs,
     stage: Stage,
     /// Each component, over the pattern's parameters.
@@ -88,12 +86,18 @@ struct Function {
 }
 
 impl Function {
-    fn new(pattern: Pattern, name: String, outputs: Outputs, number: usize) -> Self {
+    fn new(
+        pattern: Pattern,
+        (name, leaf_names): (String, Vec<String>),
+        outputs: Outputs,
+        number: usize,
+    ) -> Self {
         let (templates, symbols, applications, measure, callees) = Default::default();
         let (stage, tree, earliest, is_head) = (Stage::Explored, Tree::Junk, number, false);
         Self {
             pattern,
             name,
+            leaf_names,
             outputs,
             stage,
             templates,
@@ -124,43 +128,17 @@ impl Function {
 }
 
 impl Bridge {
-    fn new(subject: &Subject) -> Self {
+    fn new(programs: [&Program; 2]) -> Self {
         let (verdicts, functions, pending, makers) = Default::default();
-        let heads = subject.programs.each_ref().map(heads);
-        Self { heads, verdicts, functions, pending, makers, provisional: u32::MAX }
-    }
-
-    fn name(&self, values: &Values, pattern: &Pattern) -> String {
-        match values.as_constructor(pattern.function) {
-            Some((Symbol::Closure(body), _)) => {
-                self.heads[pattern.side as usize][&body].name.clone()
-            }
-            _ => "apply".into(),
+        Self {
+            texts: programs.map(Text::new),
+            verdicts,
+            functions,
+            pending,
+            makers,
+            provisional: u32::MAX,
         }
     }
-}
-
-fn heads(program: &Program) -> HashMap<BlockId, Head> {
-    let mut heads = HashMap::default();
-    let Some(root) = program.blocks.len().checked_sub(1) else { return heads };
-    // Each block with the function that it is part of, and the nearest `let rec`.
-    let mut todo = vec![(BlockId(root as u32), None, None)];
-    while let Some((block, function, name)) = todo.pop() {
-        for binding in &program.blocks[block.index()].bindings {
-            let var = &program.vars[binding.var.index()];
-            match (&binding.op, function, name) {
-                (Op::Apply, Some((body, ty)), Some(name)) => {
-                    heads.entry(body).or_insert_with(|| Head { ty, name: String::clone(name) });
-                }
-                (Op::Fun | Op::Rec, ..) => {
-                    let name = if binding.op == Op::Rec { Some(&var.name) } else { name };
-                    todo.push((binding.blocks[0], Some((binding.blocks[0], var.ty)), name));
-                }
-                _ => todo.extend(binding.blocks.iter().map(|&arm| (arm, function, name))),
-            }
-        }
-    }
-    heads
 }
 
 /// Whether a value mentions a function that is not yet defined.

@@ -80,10 +80,12 @@ impl Bridge {
             return Ok(Move::Choose(choice));
         }
         let ty = match &values.node(function).clone() {
-            Expr::Apply(Symbol::Closure(body), _) => match self.heads[side as usize].get(body) {
-                Some(head) => head.ty,
-                None => return Ok(Move::Enter),
-            },
+            Expr::Apply(Symbol::Closure(body), _) => {
+                match self.texts[side as usize].heads.get(body) {
+                    Some(head) => head.ty,
+                    None => return Ok(Move::Enter),
+                }
+            }
             Expr::Apply(Symbol::Defined(id), _) if self.makers.contains_key(id) => {
                 self.makers[id].made
             }

@@ -2,7 +2,7 @@
 
 use super::moves::Move;
 use super::summary::{Fate, decided};
-use super::{Bridge, oracles};
+use super::{Bridge, equations, oracles};
 use crate::simulation::engine::{Engine, Halt, Next, Path};
 use crate::simulation::script::{Fail, Search};
 use crate::simulation::source::Source;
@@ -13,12 +13,13 @@ use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::machine::Stop;
 use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::values::Value;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 pub(in crate::simulation) struct Definitions {
     bridge: RefCell<Bridge>,
     /// Whether the context may supply a function whose effect is known.
     has_oracles: bool,
+    has_started: Cell<bool>,
 }
 
 /// What this source would do about a call.
@@ -31,10 +32,14 @@ enum Offer {
 
 impl Definitions {
     pub(in crate::simulation) fn new(types: &Types, subject: &Subject) -> Option<Self> {
-        let bridge = Bridge::new(subject);
+        let bridge = Bridge::new(subject.programs.each_ref());
         let has_oracles = subject.programs.iter().any(|it| oracles::occur(types, it));
-        let has_recursion = bridge.heads.iter().any(|heads| !heads.is_empty());
-        has_recursion.then(|| Self { bridge: RefCell::new(bridge), has_oracles })
+        let has_recursion = bridge.texts.iter().any(|text| !text.heads.is_empty());
+        has_recursion.then(|| Self {
+            bridge: RefCell::new(bridge),
+            has_oracles,
+            has_started: Cell::new(false),
+        })
     }
 
     fn offer(&self, engine: &mut Engine, goal: &Goal, side: Side) -> Search<Option<Offer>> {
@@ -83,6 +88,12 @@ impl Definitions {
 
 impl Source for Definitions {
     fn resume(&self, engine: &mut Engine, goal: Goal) -> Search<Goal> {
+        if !self.has_started.replace(true) {
+            for equation in engine.problem.advice.into_iter().flat_map(|advice| &advice.equations) {
+                engine.findings.defined = true;
+                equations::establish(engine, equation)?;
+            }
+        }
         if self.has_oracles { oracles::agree(engine, goal) } else { Ok(goal) }
     }
 

@@ -54,6 +54,7 @@ impl Source for Annotations<'_> {
                     found.map(|it| Datum::from(it.value))
                 },
                 related: &[],
+                agreed: &[],
             };
             for said in read(&mut Reader::new(setting, span), &pair, &captured).unwrap_or_default()
             {

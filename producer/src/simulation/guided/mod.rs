@@ -164,6 +164,7 @@ impl Guided<'_, '_, '_> {
             views,
             names: &mut |_, name, side| variables.find(name, side),
             related: &goal.related,
+            agreed: &goal.agreed,
         };
         let outcome = read(&mut Reader::new(setting, span)).map_err(|flaw: Flaw| flaw.at(span));
         for id in views.ids().skip(session.predicates.len()) {

@@ -126,8 +126,16 @@ impl Instance<'_> {
         let (mut bound, mut argument) = (HashMap::default(), Value::UNIT);
         for (pattern, body) in self.target.written.params.iter().zip(&self.target.bodies) {
             let block = &self.program.blocks[body.index()];
-            let datum =
-                reader.any(Some((self.side, self.program.vars[block.params[0].index()].ty)))?;
+            let origin = Some((self.side, self.program.vars[block.params[0].index()].ty));
+            // A pure function of the context stays itself, or the proof could not call it.
+            let is_agreed = |&&(var, value): &&(VarId, Value)| {
+                let mut agreed = reader.setting.agreed.iter();
+                var == block.params[0] && agreed.any(|it| it.functions[self.side as usize] == value)
+            };
+            let datum = match self.captured.iter().find(is_agreed) {
+                Some(&(_, value)) => Datum { value, origin },
+                None => reader.any(origin)?,
+            };
             reader.bind(pattern, datum)?;
             bound.insert(block.params[0], datum.value);
             argument = datum.value;
