@@ -26,7 +26,7 @@ impl Names {
 
     /// For a constructor.
     pub fn capital(&mut self, wish: &str) -> String {
-        let mut name = identifier(wish);
+        let mut name = identifier(wish.trim_start_matches('`'));
         name[..1].make_ascii_uppercase();
         self.distinct(if name.starts_with('_') { format!("C{name}") } else { name })
     }

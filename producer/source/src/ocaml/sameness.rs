@@ -110,6 +110,7 @@ impl<'a> Fingerprint<'a> {
             return;
         }
         self.text(&declaration.name);
+        self.form("unboxed", usize::from(declaration.unboxed));
         self.form("parameters", declaration.parameters.len());
         declaration
             .parameters

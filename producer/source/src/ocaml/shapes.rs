@@ -195,11 +195,10 @@ impl Describer<'_, '_> {
                 };
                 format!("({from} -> {})", self.written(to))
             }
-            Type::Named(id, arguments) => match arguments.len() {
-                0 => self.path(*id),
-                1 => format!("{} {}", all(arguments, ""), self.path(*id)),
-                _ => format!("({}) {}", all(arguments, ", "), self.path(*id)),
-            },
+            Type::Named(id, arguments) => {
+                let arguments: Vec<_> = arguments.iter().map(|ty| self.written(ty)).collect();
+                super::typing::applied_type(&self.path(*id), &arguments)
+            }
         }
     }
 }

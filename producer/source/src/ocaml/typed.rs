@@ -157,13 +157,16 @@ impl TypeId {
 #[derive(Clone, Debug)]
 pub struct TypeDeclaration {
     /// The path from the top of its file, as in `Inner.t`. That of another module starts with the
-    /// module's name, as in `Queue.t`; `Stdlib` is left out.
+    /// module's name, as in `Queue.t`; `Stdlib` is left out. A polymorphic variant is a
+    /// predefined variant with a parameter for each argument, named as in ``[ `A | `B of _ ]``.
     pub name: String,
     /// `None` if it is predefined.
     pub place: Option<Place>,
     pub parameters: Vec<TypeVar>,
     pub definition: Definition,
     pub fidelity: Fidelity,
+    /// `[@@unboxed]`.
+    pub unboxed: bool,
 }
 
 /// How far a variant or record of the prelude is the real library's. Other files see the

@@ -12,7 +12,7 @@ pub(crate) type Name = Arc<str>;
 /// A construct that is parsed but not modelled, as a noun phrase.
 pub(crate) type Construct = &'static str;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Located<T> {
     pub kind: T,
     pub span: Span,
@@ -29,7 +29,7 @@ pub(crate) enum ModulePath {
     Apply(Box<Self>, Box<Self>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Path {
     pub module: Option<ModulePath>,
     pub name: Name,
@@ -55,7 +55,24 @@ pub(crate) enum TypeKind {
     Alias(Box<Type>, Name),
     /// With the text of `skolem.effects`, or `None` for `skolem.pure`.
     Promised(Option<String>, Box<Type>),
+    /// A polymorphic variant.
+    Tags(Vec<TagField>, Bound),
     Unsupported(Construct),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum TagField {
+    /// The name of a tag has its backquote.
+    Tag(Name, Option<Type>),
+    Inherit(Type),
+}
+
+/// `[ ... ]`, `[> ... ]` or `[< ... ]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bound {
+    Exact,
+    Lower,
+    Upper,
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +84,7 @@ pub(crate) enum PatternKind {
     Range(u8, u8),
     Tuple(Vec<Pattern>),
     Construct(Path, Option<Box<Pattern>>),
+    Tag(Name, Option<Box<Pattern>>),
     Record(Vec<(Path, Pattern)>),
     Array(Vec<Pattern>),
     Or(Vec<Pattern>),
@@ -95,6 +113,7 @@ pub(crate) enum ExprKind {
     Try(Box<Expr>, Vec<Case>),
     Tuple(Vec<Expr>),
     Construct(Path, Option<Box<Expr>>),
+    Tag(Name, Option<Box<Expr>>),
     List(Vec<Expr>),
     Array(Vec<Expr>),
     Record(Vec<(Path, Expr)>, Option<Box<Expr>>),
@@ -206,7 +225,7 @@ pub(crate) struct FieldDeclaration {
 }
 
 /// A piece of a file with the tokens that it was parsed from.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Phrase<T> {
     pub kind: T,
     pub span: Span,
@@ -256,6 +275,8 @@ pub(crate) enum Defines {
     ModuleType(Name),
     Classes(Vec<Name>),
     ClassTypes(Vec<Name>),
+    /// Whatever these items do.
+    Items(Vec<Item>),
     Anything,
 }
 
@@ -294,6 +315,25 @@ impl Path {
     }
 }
 
+// Places are left out, so that two spellings of one tree are shown alike.
+impl<T: fmt::Debug> fmt::Debug for Located<T> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.kind.fmt(out)
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Phrase<T> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.kind.fmt(out)
+    }
+}
+
+impl fmt::Debug for Path {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "`{self}`")
+    }
+}
+
 impl fmt::Display for ModulePath {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
@@ -319,9 +359,15 @@ impl Pattern {
         use PatternKind as P;
         visit(self);
         match &self.kind {
-            P::Any | P::Var(_) | P::Literal(_) | P::Range(..) | P::Construct(_, None) => {}
+            P::Any
+            | P::Var(_)
+            | P::Literal(_)
+            | P::Range(..)
+            | P::Construct(_, None)
+            | P::Tag(_, None) => {}
             P::Alias(inner, _)
             | P::Construct(_, Some(inner))
+            | P::Tag(_, Some(inner))
             | P::Constraint(inner, _)
             | P::Lazy(inner)
             | P::Exception(inner)

@@ -1,7 +1,7 @@
 //! The expressions that can be arguments: names, literals, brackets, fields and indices.
 
 use super::ast::{Expr, ExprKind as E, ItemKind, ModuleExprKind, ModulePath, Path, Type};
-use super::constructs::{EXTENSION, FIRST_CLASS_MODULE, OBJECT, POLYMORPHIC_VARIANT};
+use super::constructs::{EXTENSION, FIRST_CLASS_MODULE, OBJECT};
 use super::cursor::{Parse, Parser};
 use super::expressions::call;
 use super::lexer::Kind;
@@ -212,7 +212,7 @@ impl Parser<'_> {
             "[" => E::List(self.listed("]", Self::expr)?),
             "[|" => E::Array(self.listed("|]", Self::expr)?),
             "{" => self.nested(Self::record)?,
-            "`" => self.identifier().map(|_| E::Unsupported(POLYMORPHIC_VARIANT))?,
+            "`" => E::Tag(self.tag_name()?, None),
             _ => {
                 self.extension_mark()?;
                 self.lower_path().map(|_| E::Unsupported(OBJECT))?

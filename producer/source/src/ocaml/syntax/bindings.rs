@@ -31,11 +31,16 @@ impl Parser<'_> {
 
     /// From `let` to the end of its last binding, and whether it is `let%name`.
     pub(super) fn bindings(&mut self) -> Parse<(Bindings, bool)> {
-        let attributed = self.fixed(1) == "[@";
         let extended = self.keyword("let")?;
         let recursive = self.eat("rec");
         let bindings = self.separated("and", |this| {
             this.skip_attributes("[@")?;
+            let attributed = this
+                .token(
+                    this.at - 1 - usize::from(this.token(this.at - 1).kind == Kind::Fixed("rec")),
+                )
+                .kind
+                == Kind::Fixed("]");
             let mut binding = this.binding(extended)?;
             binding.attributed = attributed || this.sees("[@@");
             this.skip_attributes("[@@")?;

@@ -7,4 +7,3 @@ pub(super) const FIRST_CLASS_MODULE: Construct = "a first-class module";
 pub(super) const GADT: Construct = "a GADT";
 pub(super) const OBJECT: Construct = "an object";
 pub(super) const OBJECT_TYPE: Construct = "an object type";
-pub(super) const POLYMORPHIC_VARIANT: Construct = "a polymorphic variant";

@@ -64,6 +64,7 @@ impl<'a> Parser<'a> {
             Kind::Literal(_) => "a literal".into(),
             Kind::Label(_) | Kind::OptionalLabel(_) => "a label".into(),
             Kind::QuotedExtension(_) => "an extension".into(),
+            Kind::Directive(_) => "a directive".into(),
             Kind::End => "the end of the file".into(),
             _ => "an operator".into(),
         };
@@ -93,6 +94,17 @@ impl<'a> Parser<'a> {
         self.depth -= 1;
         self.deepest = self.deepest.max(outer);
         Ok(result)
+    }
+
+    /// Runs `parse`, and goes back to where it began if that fails.
+    pub(super) fn attempt<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Option<T> {
+        let (at, depth, deepest) = (self.at, self.depth, self.deepest);
+        parse(self).inspect_err(|_| (self.at, self.depth, self.deepest) = (at, depth, deepest)).ok()
+    }
+
+    /// The name after a backquote, with that.
+    pub(super) fn tag_name(&mut self) -> Parse<Name> {
+        Ok(format!("`{}", self.identifier()?).into())
     }
 
     /// Notes that a loop puts one more node above what it has parsed at this level.

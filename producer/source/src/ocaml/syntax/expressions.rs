@@ -1,7 +1,7 @@
 //! Operators, and the expressions that start with a keyword.
 
 use super::ast::{Case, Expr, ExprKind as E, Literal, Name, Path};
-use super::constructs::{EXTENSION, POLYMORPHIC_VARIANT};
+use super::constructs::EXTENSION;
 use super::cursor::{Parse, Parser};
 use super::lexer::Kind;
 use crate::ocaml::typed::Label;
@@ -57,14 +57,23 @@ pub(super) fn call(path: Path, arguments: Vec<Expr>) -> E {
 impl Parser<'_> {
     /// An expression that may be a sequence, or end in `;`.
     pub(super) fn sequence(&mut self) -> Parse<Expr> {
-        let start = self.at;
-        let (mut parts, mut extended) = (vec![self.expr()?], false);
+        let (start, first) = (self.at, self.expr()?);
+        self.sequence_after(start, first)
+    }
+
+    pub(super) fn sequence_after(&mut self, start: usize, first: Expr) -> Parse<Expr> {
+        let (mut parts, mut extended) = (vec![first], false);
         while self.eat(";") {
             extended |= self.sees("%") && self.extension_mark()?;
             if !self.sees_expr() {
                 break;
             }
             parts.push(self.expr()?);
+        }
+        if let Some(Expr { kind: E::Sequence(rest), .. }) =
+            parts.pop_if(|last| matches!(last.kind, E::Sequence(_)))
+        {
+            parts.extend(rest);
         }
         Ok(match parts.len() {
             _ if extended => self.located(start, E::Unsupported(EXTENSION)),
@@ -220,14 +229,16 @@ impl Parser<'_> {
             E::Construct(path, None) if bare && self.sees_simple() => {
                 E::Construct(path, Some(Box::new(self.simple()?)))
             }
+            E::Tag(name, None) if bare && self.sees_simple() => {
+                E::Tag(name, Some(Box::new(self.simple()?)))
+            }
             kind => {
                 let head = Expr { kind, span: head.span };
                 let mut arguments = Vec::new();
                 while let Some(argument) = self.argument()? {
                     arguments.push(argument);
                 }
-                if arguments.is_empty() || matches!(head.kind, E::Unsupported(POLYMORPHIC_VARIANT))
-                {
+                if arguments.is_empty() {
                     return Ok(head);
                 }
                 E::Apply(Box::new(head), arguments)

@@ -9,6 +9,8 @@ use super::cursor::{Parse, Parser};
 use super::lexer::Kind;
 use crate::diagnostic::Diagnostic;
 
+const PREPROCESSOR: &str = "a directive for the preprocessor cppo";
+
 const STRAY: &str = "this attribute of Skolem's is misspelt or misplaced: write `(a -> b) [@skolem.pure]` or \
     `(a -> b) [@skolem.effects \"...\"]` in a type, or one `[@@skolem.requires fun x -> ...]` after a `val`";
 
@@ -19,10 +21,18 @@ fn evaluate(value: Expr) -> I {
 
 impl Parser<'_> {
     pub(super) fn file(mut self, kind: FileKind) -> Parse<Vec<Item>> {
-        let items = self.items(kind)?;
-        if *self.peek(0) != Kind::End {
-            return self.expected("a definition");
+        let items = self.items(kind).and_then(|items| match self.peek(0) {
+            Kind::End => Ok(items),
+            _ => self.expected("a definition"),
+        });
+        self.at = (0..).find(|index| self.token(*index).kind == Kind::End).unwrap_or_default();
+        // Only its preprocessor can say whether such a file is OCaml.
+        if items.is_err()
+            && (0..self.at).any(|index| matches!(self.token(index).kind, Kind::Directive(_)))
+        {
+            return Ok(vec![self.phrase(0, I::Unsupported(PREPROCESSOR, Defines::Anything))]);
         }
+        let items = items?;
         match self.stray_attributes.first() {
             Some(span) if kind == FileKind::Interface => Err(Diagnostic::new(*span, STRAY)),
             _ => Ok(items),
@@ -35,6 +45,10 @@ impl Parser<'_> {
         loop {
             match self.peek(0) {
                 Kind::End | Kind::Fixed("end") => return Ok(items),
+                Kind::Directive(text) if text.starts_with(b"e") => return Ok(items),
+                Kind::Directive(text) => {
+                    items.push(self.nested(|this| this.preprocessed(text, kind))?)
+                }
                 Kind::Fixed(";;") => (self.at, separated) = (self.at + 1, true),
                 Kind::Fixed("[@@@") => self.skip_attributes("[@@@")?,
                 Kind::Fixed("#") => items.extend(self.directive()?),
@@ -48,6 +62,21 @@ impl Parser<'_> {
                 }
             }
         }
+    }
+
+    /// From `#if` to `#endif`, or another of cppo's directives alone.
+    fn preprocessed(&mut self, directive: &[u8], kind: FileKind) -> Parse<Item> {
+        let (start, mut items) = (self.at, Vec::new());
+        self.at += 1;
+        while directive.starts_with(b"if") {
+            items.extend(self.items(kind)?);
+            let Kind::Directive(next) = self.peek(0) else { return self.expected("`#endif`") };
+            self.at += 1;
+            if next.starts_with(b"endif") {
+                return Ok(self.phrase(start, I::Unsupported(PREPROCESSOR, Defines::Items(items))));
+            }
+        }
+        Ok(self.phrase(start, I::Unsupported(PREPROCESSOR, Defines::Anything)))
     }
 
     /// A directive of the toplevel. Only those that bring in definitions matter.
@@ -85,7 +114,7 @@ impl Parser<'_> {
             let (bindings, extended) = self.bindings()?;
             if self.sees("in") {
                 let body = self.let_body(bindings, extended)?;
-                evaluate(self.located(start, body))
+                evaluate(self.sequence_after(start, self.located(start, body))?)
             } else {
                 let_item(bindings, extended)
             }

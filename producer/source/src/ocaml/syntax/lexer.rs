@@ -28,6 +28,8 @@ pub(crate) enum Kind {
     Literal(Literal),
     /// `{%name|...|}`, whole.
     QuotedExtension(Vec<u8>),
+    /// A line for the preprocessor cppo, from the word after its `#`.
+    Directive(Vec<u8>),
     End,
 }
 
@@ -133,17 +135,17 @@ impl Lexer<'_> {
             self.skip_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r' | 0x0c));
             if self.ahead(b"(*") {
                 self.comment()?;
-            } else if !self.line_directive() {
+            } else if !self.line_directive()? {
                 return Ok(());
             }
         }
     }
 
-    /// Skips `# 12 "file"` at the start of a line, with the rest of that line.
-    fn line_directive(&mut self) -> bool {
+    /// Skips `# 12 "file"` at the start of a line, which must have nothing else.
+    fn line_directive(&mut self) -> Lexed<bool> {
         let start = self.at;
         if (start > 0 && self.bytes[start - 1] != b'\n') || !self.eat(b"#") {
-            return false;
+            return Ok(false);
         }
         let blank = |byte| matches!(byte, b' ' | b'\t');
         self.skip_while(blank);
@@ -152,12 +154,16 @@ impl Lexer<'_> {
         if numbered && self.eat(b"\"") {
             self.skip_while(|byte| !matches!(byte, b'"' | b'\n' | b'\r'));
             if self.eat(b"\"") {
-                self.skip_while(|byte| !matches!(byte, b'\n' | b'\r'));
-                return true;
+                // The C preprocessor puts numbers after the name.
+                self.skip_while(|byte| blank(byte) || byte.is_ascii_digit());
+                return match self.peek(0) {
+                    None | Some(b'\n' | b'\r') => Ok(true),
+                    _ => self.error(self.at, "the compiler ignores the rest of this line, after its directive; remove it"),
+                };
             }
         }
         self.at = start;
-        false
+        Ok(false)
     }
 
     /// Strings and characters count inside a comment, so `(* "*)" *)` is one comment.
@@ -252,6 +258,7 @@ impl Lexer<'_> {
             b'"' => Some(Kind::Literal(self.string()?)),
             b'\'' => self.character()?.map(Kind::Literal),
             b'{' => self.quoted()?,
+            b'#' if start == 0 || self.bytes[start - 1] == b'\n' => self.preprocessor_directive(),
             b'~' => self.label().map(Kind::Label),
             b'?' => self.label().map(Kind::OptionalLabel),
             b'\\' if self.peek(1) == Some(b'#') && self.peek(2).is_some_and(in_identifier) => {
@@ -273,6 +280,26 @@ impl Lexer<'_> {
             Some(kind) => Ok(kind),
             None => self.symbol(first),
         }
+    }
+
+    fn preprocessor_directive(&mut self) -> Option<Kind> {
+        let start = self.at;
+        self.at += 1;
+        while self.eat(b" \t") {}
+        let word = self.at;
+        self.skip_while(in_identifier);
+        let known =
+            ["if", "ifdef", "ifndef", "elif", "else", "endif", "define", "undef", "include"];
+        if !known.iter().any(|known| known.as_bytes() == &self.bytes[word..self.at]) {
+            self.at = start;
+            return None;
+        }
+        while self.skip_while(|byte| byte != b'\n')
+            && self.bytes[..self.at].trim_ascii_end().ends_with(b"\\")
+        {
+            self.eat(b"\n");
+        }
+        Some(Kind::Directive(self.bytes[word..self.at].trim_ascii_end().to_vec()))
     }
 
     fn symbol(&mut self, first: u8) -> Lexed<Kind> {

@@ -45,3 +45,18 @@ pub(crate) fn parse(input: &Input, kind: FileKind) -> Result<Parsed, BadInput> {
     let items = Parser::new(&tokens).file(kind).map_err(bad)?;
     Ok(Parsed { source: text.source, tokens, items })
 }
+
+impl FileKind {
+    pub(crate) fn of(input: &Input) -> Self {
+        if input.name.to_ascii_lowercase().ends_with(".mli") {
+            Self::Interface
+        } else {
+            Self::Implementation
+        }
+    }
+}
+
+/// The tree of a file as text, without places, for tests against the compiler's parser.
+pub fn syntax_tree(input: &Input) -> Result<String, BadInput> {
+    Ok(format!("{:?}", parse(input, FileKind::of(input))?.items))
+}

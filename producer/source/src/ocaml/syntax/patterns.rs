@@ -1,7 +1,7 @@
 //! Patterns.
 
 use super::ast::{Literal, Path, Pattern, PatternKind as P};
-use super::constructs::{EXTENSION, FIRST_CLASS_MODULE, GADT, POLYMORPHIC_VARIANT};
+use super::constructs::{EXTENSION, FIRST_CLASS_MODULE, GADT};
 use super::cursor::{Parse, Parser};
 use super::lexer::Kind;
 use crate::source::Span;
@@ -20,6 +20,12 @@ enum Level {
 fn cons(head: Pattern, tail: Pattern, span: Span) -> Pattern {
     let pair = Pattern { kind: P::Tuple(vec![head, tail]), span };
     Pattern { kind: P::Construct(Path::bare("::", span), Some(Box::new(pair))), span }
+}
+
+fn any_of(alternatives: Vec<Pattern>) -> P {
+    let flat =
+        |pattern: Pattern| if let P::Or(inner) = pattern.kind { inner } else { vec![pattern] };
+    P::Or(alternatives.into_iter().flat_map(flat).collect())
 }
 
 impl Parser<'_> {
@@ -45,7 +51,7 @@ impl Parser<'_> {
                         this.at += 1;
                         P::Alias(Box::new(left), this.value_name()?)
                     }
-                    "|" if level <= Level::Or => P::Or(rest(this, left, "|", Level::Tuple)?),
+                    "|" if level <= Level::Or => any_of(rest(this, left, "|", Level::Tuple)?),
                     "," if level <= Level::Tuple => {
                         P::Tuple(rest(this, left, ",", Level::Attribute)?)
                     }
@@ -90,7 +96,7 @@ impl Parser<'_> {
             return Ok(self.located(start, kind));
         }
         let head = self.simple_pattern()?;
-        if !(self.sees_simple_pattern() || self.sees("lazy")) {
+        if !(self.sees_simple_pattern() || matches!(self.fixed(0), "lazy" | "exception")) {
             return Ok(head);
         }
         let kind = match head.kind {
@@ -99,9 +105,7 @@ impl Parser<'_> {
                 P::Unsupported(GADT, vec![argument(self)?])
             }
             P::Construct(path, None) => P::Construct(path, Some(Box::new(argument(self)?))),
-            P::Unsupported(POLYMORPHIC_VARIANT, _) => {
-                P::Unsupported(POLYMORPHIC_VARIANT, vec![argument(self)?])
-            }
+            P::Tag(name, None) => P::Tag(name, Some(Box::new(argument(self)?))),
             P::Var(name) if &*name == "effect" => {
                 P::Unsupported("an effect handler", vec![argument(self)?])
             }
@@ -165,8 +169,10 @@ impl Parser<'_> {
                 }
                 P::Record(fields)
             }
-            "`" => self.identifier().map(|_| P::Unsupported(POLYMORPHIC_VARIANT, Vec::new()))?,
-            "#" => self.lower_path().map(|_| P::Unsupported(POLYMORPHIC_VARIANT, Vec::new()))?,
+            "`" => P::Tag(self.tag_name()?, None),
+            "#" => self
+                .lower_path()
+                .map(|_| P::Unsupported("a pattern for all the tags of a type", Vec::new()))?,
             _ => P::Any,
         })
     }

@@ -1,7 +1,7 @@
 //! Type expressions.
 
-use super::ast::{Literal, Name, Polymorphic, Type, TypeKind};
-use super::constructs::{EXTENSION, FIRST_CLASS_MODULE, OBJECT_TYPE, POLYMORPHIC_VARIANT};
+use super::ast::{Bound, Literal, Name, Polymorphic, TagField, Type, TypeKind};
+use super::constructs::{EXTENSION, FIRST_CLASS_MODULE, OBJECT_TYPE};
 use super::cursor::{Parse, Parser};
 use super::lexer::Kind;
 use crate::diagnostic::Diagnostic;
@@ -143,12 +143,37 @@ impl Parser<'_> {
                 self.at += 1;
                 TypeKind::Any
             }
-            "[" | "[<" | "[>" => self.skipped(POLYMORPHIC_VARIANT)?,
+            "[" | "[<" | "[>" => match self.attempt(Self::tag_type) {
+                Some(kind) => kind,
+                None => self.skipped("this form of polymorphic variant")?,
+            },
             "<" => self.object_type()?,
             _ if self.extension_node()? => TypeKind::Unsupported(EXTENSION),
             _ => return Ok(Vec::new()),
         };
         Ok(vec![self.located(start, kind)])
+    }
+
+    /// All but those with no tag, with `&`, or with both bounds.
+    fn tag_type(&mut self) -> Parse<TypeKind> {
+        let bound = match self.fixed(0) {
+            "[>" => Bound::Lower,
+            "[<" => Bound::Upper,
+            _ => Bound::Exact,
+        };
+        self.at += 1;
+        self.eat("|");
+        let fields = self.separated("|", |this| {
+            if !this.eat("`") {
+                return this.ty().map(TagField::Inherit);
+            }
+            let field = TagField::Tag(
+                this.tag_name()?,
+                if this.eat("of") { Some(this.ty()?) } else { None },
+            );
+            this.skip_attributes("[@").map(|()| field)
+        })?;
+        self.expect("]").map(|()| TypeKind::Tags(fields, bound))
     }
 
     fn skipped(&mut self, construct: &'static str) -> Parse<TypeKind> {

@@ -13,6 +13,8 @@ pub(super) struct Variables {
     /// With no name for `_`.
     bound: Vec<(Option<Name>, Ty)>,
     others: Others,
+    /// The types that were written `[> ...]`.
+    pub open: Vec<Ty>,
 }
 
 #[derive(Clone, Copy)]
@@ -26,16 +28,21 @@ enum Others {
 }
 
 impl Variables {
+    pub(super) fn are_unknown(&self) -> bool {
+        matches!(self.others, Others::Unknown)
+    }
+
     pub(super) fn of_declaration(written: &[TypeParameter], parameters: &[Ty]) -> Self {
         let bound =
             written.iter().map(|parameter| parameter.name.clone()).zip(parameters.iter().copied());
-        Self { bound: bound.collect(), others: Others::Refused }
+        Self { bound: bound.collect(), others: Others::Refused, open: Vec::new() }
     }
 
     pub(super) fn of_annotation(names: &[Name], types: &[Ty]) -> Self {
         Self {
             bound: names.iter().cloned().map(Some).zip(types.iter().copied()).collect(),
             others: Others::Unknown,
+            open: Vec::new(),
         }
     }
 }
@@ -47,8 +54,10 @@ impl Typer<'_> {
 
     /// The type of a `val` or an `external`.
     pub(super) fn declared_type(&mut self, ty: &Type, env: &Env) -> Typed<Poly> {
-        let mut variables = Variables { bound: Vec::new(), others: Others::Quantified };
+        let mut variables =
+            Variables { bound: Vec::new(), others: Others::Quantified, open: Vec::new() };
         let body = self.ty(ty, env, &mut variables)?;
+        self.check_open_tags(body, &variables.open, ty.span)?;
         let rigid = |ty: &Ty| matches!(self.store.node(*ty), Node::Rigid);
         let mut parameters: Vec<_> =
             variables.bound.into_iter().map(|(_, ty)| ty).filter(rigid).collect();
@@ -107,7 +116,7 @@ impl Typer<'_> {
                 self.here.doubt = true;
                 let inner = self.ty(inner, env, variables)?;
                 let known = variables.bound.iter().any(|(bound, _)| bound.as_ref() == Some(name));
-                if known || matches!(variables.others, Others::Unknown) {
+                if known || variables.are_unknown() {
                     let variable = self.type_variable(Some(name), ty, variables)?;
                     self.unify(ty.span, "alias", inner, variable)?;
                 } else {
@@ -125,6 +134,9 @@ impl Typer<'_> {
                 }
                 let promise = Promise { effects: effects.clone(), place: self.place(ty.span) };
                 self.store.add(Node::App(Head::Promised(Arc::new(promise)), Rc::new([inner])))
+            }
+            TypeKind::Tags(fields, bound) => {
+                self.tag_type(fields, *bound, ty.span, env, variables)?
             }
             TypeKind::Unsupported(construct) => return self.unsupported(ty.span, *construct),
         })

@@ -53,7 +53,9 @@ impl Typer<'_> {
             labels.push(label);
             ty = to;
         }
-        self.store.view(ty).map(|_| labels)
+        let result = self.store.head(ty);
+        (!matches!(self.store.node(result), Node::Var(_) | Node::Poisoned(_) | Node::Rigid))
+            .then_some(labels)
     }
 
     fn has_no_labels(&mut self, ty: Ty) -> bool {

@@ -2,7 +2,7 @@
 
 use super::scope::{Entry, Env, Space};
 use super::store::{Field as FieldShape, Shape, Ty};
-use super::{Typed, Typer};
+use super::{MAX_ADDED_NESTING, Typed, Typer};
 use crate::ocaml::syntax::ast::{self, ExprKind as E, Path};
 use crate::ocaml::typed::{Constructor, Expr, ExprKind, Field, TypeId};
 use crate::source::Span;
@@ -34,9 +34,7 @@ impl Typer<'_> {
         }
         let mut entry = None;
         if expected == Some(TypeId::EXN) {
-            let exception = |_: &Self, entry: &Entry| {
-                matches!(entry, Entry::Constructor(Constructor::Exception(_), _))
-            };
+            let exception = |_: &Self, entry: &Entry| entry.is_exception();
             entry = self.search(Space::Constructor, path, env, &exception)?;
         }
         let entry = entry.map_or_else(|| self.lookup(Space::Constructor, path, env), Ok);
@@ -186,12 +184,35 @@ impl Typer<'_> {
     ) -> Typed<ExprKind> {
         let (cons, types, result) = self.constructor(&Path::bare("::", span), expected, env)?;
         let (Constructor::Variant(TypeId::LIST, _), [element, _]) = (cons, &types[..]) else {
-            return self.unsupported(span, "a list's brackets for a type with its own `::`");
+            return self.own_list(elements, span, expected, env);
         };
         self.unify(span, "expression", result, expected)?;
         Ok(ExprKind::List(
             elements.iter().map(|expr| self.argument(expr, *element, env)).collect::<Typed<_>>()?,
         ))
+    }
+
+    fn own_list(
+        &mut self,
+        elements: &[ast::Expr],
+        span: Span,
+        mut expected: Ty,
+        env: &Env,
+    ) -> Typed<ExprKind> {
+        let mut links = Vec::new();
+        for element in elements {
+            let (cons, types, result) = self.constructor(&Path::bare("::", span), expected, env)?;
+            let (&[head, tail], true) = (&types[..], elements.len() <= MAX_ADDED_NESTING) else {
+                return self.unsupported(span, "these brackets for a type with its own `::`");
+            };
+            self.unify(span, "expression", result, expected)?;
+            links.push((cons, self.argument(element, head, env)?, tail));
+            expected = tail;
+        }
+        let nil = self.construct(&Path::bare("[]", span), None, span, expected, env)?;
+        Ok(links.into_iter().rfold(nil, |rest, (cons, head, tail)| {
+            ExprKind::Construct(cons, vec![head, self.typed(rest, tail, span)])
+        }))
     }
 
     pub(super) fn record(

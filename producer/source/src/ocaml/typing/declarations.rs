@@ -6,8 +6,8 @@ use super::store::{Declaration, Field, Head, Node, Poly, Shape, Ty, Variant};
 use super::{Exception, Typed, Typer};
 use crate::ocaml::syntax::MAX_NESTING;
 use crate::ocaml::syntax::ast::{
-    Arguments, ConstructorDeclaration, FieldDeclaration, Name, Path, Representation, Type,
-    TypeDeclaration, TypeKind,
+    Arguments, ConstructorDeclaration, FieldDeclaration, Name, Path, Representation, TagField,
+    Type, TypeDeclaration, TypeKind,
 };
 use crate::ocaml::typed::{self, Constructor, ExceptionId, Fidelity, Role, TypeId};
 use crate::source::Span;
@@ -53,6 +53,13 @@ fn bare_names<'a>(ty: &'a Type, names: &mut Vec<&'a Name>) {
         }
         TypeKind::Alias(inner, _) | TypeKind::Promised(_, inner) => bare_names(inner, names),
         TypeKind::Tuple(parts) => parts.iter().for_each(|part| bare_names(part, names)),
+        TypeKind::Tags(fields, _) => {
+            for field in fields {
+                if let TagField::Tag(_, Some(inner)) | TagField::Inherit(inner) = field {
+                    bare_names(inner, names);
+                }
+            }
+        }
         TypeKind::Named(path, parts) => {
             names.extend(path.module.is_none().then_some(&path.name));
             parts.iter().for_each(|part| bare_names(part, names));
@@ -106,6 +113,7 @@ impl Typer<'_> {
             shape: Shape::Opaque,
             fidelity: Fidelity::Exact,
             private: false,
+            unboxed: false,
             equal: None,
             transparent: false,
             taint: None,
@@ -211,6 +219,10 @@ impl Typer<'_> {
             () if has("skolem.incomparable") => Fidelity::Incomparable,
             () => Fidelity::Exact,
         };
+        self.store[id].unboxed = declaration
+            .attributes
+            .iter()
+            .any(|name| name.trim_start_matches("ocaml.") == "unboxed");
         self.store[id].private = declaration.private && !is_abstract;
         self.store[id].weak = declaration
             .parameters
@@ -227,6 +239,14 @@ impl Typer<'_> {
             return Ok(());
         };
         if std::mem::replace(&mut group.begun[index], true) {
+            let text = &self.files[self.here.file.index()].source.text;
+            let mut manifests = group
+                .declarations
+                .iter()
+                .filter_map(|one| text.get(one.manifest.as_ref()?.span.range()));
+            if manifests.any(|manifest| manifest.contains('`')) {
+                return self.unsupported(declaration.path.span, "a recursive polymorphic variant");
+            }
             return self.bad(
                 declaration.path.span,
                 format!("the abbreviation `{}` is cyclic", declaration.path),

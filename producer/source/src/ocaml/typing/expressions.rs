@@ -4,15 +4,12 @@ use super::patterns::Binder;
 use super::predefined::UNIT;
 use super::scope::{Builder, Entry, Env, Space};
 use super::store::{Poly, Ty};
-use super::{Typed, Typer};
+use super::{MAX_ADDED_NESTING, Typed, Typer};
 use crate::ocaml::syntax::ast::{self, ExprKind as E, Literal, Path, PatternKind as P};
 use crate::ocaml::typed::{
     Case, Constructor, Expr, ExprKind, Function, Label, PatternKind, TypeId, VarId,
 };
 use crate::source::Span;
-
-/// The most definitions in a local module. Each nests the rest one deeper.
-const MAX_LOCAL_ITEMS: usize = 400;
 
 /// The alternatives at the top of a pattern, each with whether it is for an exception.
 fn outcomes<'a>(pattern: &'a ast::Pattern, found: &mut Vec<(&'a ast::Pattern, bool)>) {
@@ -84,6 +81,12 @@ impl Typer<'_> {
             }
             E::Construct(path, argument) => {
                 self.construct(path, argument.as_deref(), span, expected, env)?
+            }
+            E::Tag(name, argument) => {
+                let (tag, ty) = self.tag(name, argument.is_some(), span, expected)?;
+                let arguments =
+                    argument.iter().zip(ty).map(|(argument, ty)| self.check(argument, ty, env));
+                ExprKind::Construct(tag, arguments.collect::<Typed<_>>()?)
             }
             E::List(elements) => self.list(elements, span, expected, env)?,
             E::Record(fields, base) => self.record(fields, base.as_deref(), span, expected, env)?,
@@ -397,10 +400,10 @@ impl Typer<'_> {
         let items = self.here.items.split_off(items);
         let inner = self.check(body, expected, &builder.env())?;
         let mut kind = ExprKind::Sequence(vec![inner]);
-        if items.len() > MAX_LOCAL_ITEMS {
+        if items.len() > MAX_ADDED_NESTING {
             return self.unsupported(
                 item.span,
-                format!("a local module with more than {MAX_LOCAL_ITEMS} definitions"),
+                format!("a local module with more than {MAX_ADDED_NESTING} definitions"),
             );
         }
         for item in items.into_iter().rev() {

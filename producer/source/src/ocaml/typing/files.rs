@@ -8,7 +8,7 @@ use crate::ocaml::prelude::MODULES;
 use crate::ocaml::syntax::ast::{self, Name};
 use crate::ocaml::syntax::{self, FileKind};
 use crate::ocaml::typed::{
-    BadInput, Constructor, File, FileId, Input, Item, Origin, Place, Role, Unsupported, VarId,
+    BadInput, File, FileId, Input, Item, Origin, Place, Role, Unsupported, VarId,
 };
 use crate::source::Span;
 use std::path::Path;
@@ -112,7 +112,7 @@ impl Typer<'_> {
             let Frame::Members(predefined, _) = frame else { continue };
             // `open Stdlib` brings back the exceptions, but not `int` or `Some`.
             for (_, member) in predefined.members() {
-                if matches!(member.entry, Entry::Constructor(Constructor::Exception(_), _)) {
+                if member.entry.is_exception() {
                     builder.scope.push(member);
                 }
             }
@@ -154,8 +154,7 @@ impl Typer<'_> {
     }
 
     fn read_neighbour(&mut self, name: &Name, input: &Input, span: Span) -> Typed<Rc<Scope>> {
-        let declared = input.name.to_ascii_lowercase().ends_with(".mli");
-        let kind = if declared { FileKind::Interface } else { FileKind::Implementation };
+        let kind = FileKind::of(input);
         let (file, items) = self.parse(input, Role::Neighbour, kind).map_err(|error| {
             let construct =
                 format!("the module `{name}` ({})", error.diagnostic.brief(&error.source));
@@ -163,9 +162,9 @@ impl Typer<'_> {
         })?;
         let (scope, _) = self.within(file, &format!("{name}."), |this| {
             let env = this.initial()?;
-            let scope = match declared {
-                true => this.signature(&items, &env, &mut Equations::default())?,
-                false => this.structure(&items, &env)?,
+            let scope = match kind {
+                FileKind::Interface => this.signature(&items, &env, &mut Equations::default())?,
+                FileKind::Implementation => this.structure(&items, &env)?,
             };
             this.make_unknown(&scope, &Origin::Foreign, &mut Vec::new());
             for id in std::mem::take(&mut this.here.exceptions) {
@@ -203,7 +202,9 @@ impl Typer<'_> {
                     }
                     poly.as_ref().unwrap_or(&variable.poly).clone()
                 }
-                Entry::Module(Module::Structure(inner)) if inner.variable.get().is_none() => {
+                Entry::Module(Module::Structure(inner))
+                    if inner.variable.get().is_none() && !inner.unknown.replace(true) =>
+                {
                     self.inside(&member.name, |this| this.make_unknown(inner, &origin, made));
                     continue;
                 }

@@ -1,7 +1,9 @@
 //! When inference is over: real types for the placeholders, with all that signatures hid revealed.
 
 use super::store::{Field, Head, MAX_TYPE_SIZE, Node, Poly, Shape, Store, Ty};
+use super::tags::PENDING;
 use super::{Fault, Typed, Typer};
+use crate::ocaml::syntax::ast::Name;
 use crate::ocaml::typed::{
     Case, Comparison, Constructor, ConstructorDeclaration, Definition, Exception, Expr, ExprKind,
     FieldDeclaration, Interface, Item, ItemKind, Mention, Origin, Pattern, PatternKind, Place,
@@ -103,6 +105,7 @@ pub(super) fn visit_expr<V: FnMut(Part)>(expr: &mut Expr, visit: &mut V) {
 /// Turns nodes into trees, each once.
 struct Exporter<'a> {
     store: &'a mut Store,
+    tags: &'a [Name],
     /// By node, with and without promises: the tree and its size.
     done: [Vec<Option<(Type, usize)>>; 2],
     /// Where the first type is that is too large.
@@ -165,9 +168,19 @@ impl Exporter<'_> {
         }
     }
 
-    fn reveal_constructor(&self, constructor: &mut Constructor) {
-        if let Constructor::Variant(id, _) = constructor {
-            self.reveal(id);
+    /// `ty` is the type that it makes.
+    fn reveal_constructor(&self, constructor: &mut Constructor, ty: &Type) {
+        match (constructor, ty) {
+            (Constructor::Variant(id, index), Type::Named(exact, _)) if *id == PENDING => {
+                let Shape::Variant(variants) = &self.store[*exact].shape else {
+                    unreachable!("tags have a variant")
+                };
+                let position =
+                    variants.iter().position(|variant| variant.name == self.tags[*index]);
+                (*id, *index) = (*exact, position.expect("a row keeps its tags"));
+            }
+            (Constructor::Variant(PENDING, _) | Constructor::Exception(_), _) => {}
+            (Constructor::Variant(id, _), _) => self.reveal(id),
         }
     }
 
@@ -177,7 +190,9 @@ impl Exporter<'_> {
             Part::Pattern(pattern) => {
                 self.replace(&mut pattern.ty, false, pattern.place);
                 match &mut pattern.kind {
-                    PatternKind::Construct(constructor, _) => self.reveal_constructor(constructor),
+                    PatternKind::Construct(constructor, _) => {
+                        self.reveal_constructor(constructor, &pattern.ty)
+                    }
                     PatternKind::Record(fields) => {
                         fields.iter_mut().for_each(|(field, _)| self.reveal(&mut field.0))
                     }
@@ -190,7 +205,9 @@ impl Exporter<'_> {
                     ExprKind::Var(id, arguments) => {
                         *arguments = instance(&variables[id.index()].scheme, &expr.ty)
                     }
-                    ExprKind::Construct(constructor, _) => self.reveal_constructor(constructor),
+                    ExprKind::Construct(constructor, _) => {
+                        self.reveal_constructor(constructor, &expr.ty)
+                    }
                     ExprKind::Record { of, .. } => self.reveal(of),
                     ExprKind::Get(_, field) | ExprKind::Set(_, field, _) => {
                         self.reveal(&mut field.0)
@@ -233,7 +250,14 @@ impl Exporter<'_> {
             }
             _ => Definition::Opaque,
         };
-        TypeDeclaration { name, place, parameters, definition, fidelity }
+        TypeDeclaration {
+            name,
+            place,
+            parameters,
+            definition,
+            fidelity,
+            unboxed: self.store[id].unboxed,
+        }
     }
 }
 
@@ -290,9 +314,11 @@ impl Typer<'_> {
         mut sides: [Side; 2],
         mut interface: Interface,
     ) -> Typed<Comparison> {
+        (0..self.store.nodes.len()).for_each(|index| self.close_row(Ty(index as u32)));
         let (count, declared) = (self.store.nodes.len(), self.store.declarations.len());
         let mut exporter = Exporter {
             store: &mut self.store,
+            tags: &self.tags.used,
             done: [vec![None; count], vec![None; count]],
             overflow: None,
         };

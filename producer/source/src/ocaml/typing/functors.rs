@@ -24,6 +24,9 @@ const MAX_EXPANSION_DEPTH: usize = 64;
 /// How many tokens may be typed again, in all, for uses of signatures and functors.
 const MAX_EXPANDED_TOKENS: usize = 2_000_000;
 
+/// What the smallest use counts for.
+const LEAST_EXPANSION: usize = 200;
+
 /// For a functor and its argument, the first result and the types that it declared. Functors are
 /// applicative: a second application has the same types.
 pub(super) type Applications = HashMap<(Identity, Identity), (Identity, Vec<TypeId>)>;
@@ -45,7 +48,7 @@ impl Typer<'_> {
         tokens: usize,
         read: impl FnOnce(&mut Self) -> Typed<T>,
     ) -> Typed<T> {
-        self.expansion.1 += tokens;
+        self.expansion.1 += if tokens > 0 { tokens.max(LEAST_EXPANSION) } else { 0 };
         if self.expansion.0 >= MAX_EXPANSION_DEPTH {
             return self.unsupported(
                 span,

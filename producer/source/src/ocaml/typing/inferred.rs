@@ -29,10 +29,16 @@ fn structures(entries: [&Entry; 2]) -> Option<[&Rc<Scope>; 2]> {
 /// The members of the second that the first has too, with what the first has.
 fn in_both([before, after]: [&Rc<Scope>; 2]) -> impl Iterator<Item = (Entry, Member)> {
     after.visible().into_iter().filter_map(|(_, mut member)| {
-        if !member.is_barrier() {
-            member.entry = after.get(member.space, &member.name)?;
+        let get = |scope: &Scope| match member.entry.is_exception() {
+            true => scope.exception(&member.name),
+            false => scope.get(member.space, &member.name),
+        };
+        let (old, new) = (get(before)?, get(after)?);
+        // A barrier may have spoiled it.
+        if member.space != Space::Constructor || member.entry.is_exception() {
+            member.entry = new;
         }
-        Some((before.get(member.space, &member.name)?, member))
+        Some((old, member))
     })
 }
 
@@ -102,7 +108,8 @@ impl Typer<'_> {
 
     fn twin(&mut self, name: &str, model: TypeId) -> TypeId {
         let id = self.declare(name, Default::default(), self.store[model].parameters.clone());
-        self.store[id].place = self.store[model].place;
+        (self.store[id].place, self.store[id].unboxed) =
+            (self.store[model].place, self.store[model].unboxed);
         id
     }
 

@@ -14,6 +14,7 @@ use crate::ocaml::typed::{
     Item, Label, Mention, Origin, Role, Scheme, SharedException, SharedType, TypeId, TypeVar,
     Unsupported, VarId,
 };
+use foldhash::HashSet;
 use std::rc::Rc;
 
 /// The interface so far. Until it is finished, an export's instance on a side is its type there.
@@ -25,7 +26,7 @@ struct Sharing {
     /// Something that clients could catch is not modelled, so no export can be judged.
     doom: Option<Unsupported>,
     /// The indices of the exports of whose types nothing is known.
-    untyped: Vec<usize>,
+    untyped: HashSet<usize>,
 }
 
 /// The file's own level, or the result of a functor.
@@ -55,7 +56,7 @@ impl Typer<'_> {
             files: [old, new],
             common,
             doom: None,
-            untyped: Vec::new(),
+            untyped: HashSet::default(),
         };
         self.within(file.unwrap_or(new), "", |this| {
             this.here.root = Role::Interface;
@@ -211,6 +212,8 @@ impl Typer<'_> {
                 None,
                 [Entry::Module(old) | Entry::Alias(old), Entry::Module(new) | Entry::Alias(new)],
             ) => {
+                let Interface { values, types, exceptions, .. } = &sharing.interface;
+                let before = (values.len(), types.len(), exceptions.len());
                 let shared = match stage.functor {
                     Some(_) => self.unsupported(
                         wanted.place.span,
@@ -220,6 +223,11 @@ impl Typer<'_> {
                         self.share_functor(declared, [old.clone(), new.clone()], pairs[0], sharing)
                     }
                 };
+                if shared.is_err() {
+                    sharing.interface.values.truncate(before.0);
+                    sharing.interface.types.truncate(before.1);
+                    sharing.interface.exceptions.truncate(before.2);
+                }
                 match shared.map_err(|fault| *fault) {
                     Ok(()) => {}
                     Err(bad @ Fault::Bad(..))
@@ -259,6 +267,11 @@ impl Typer<'_> {
         }
         let sides: [VarId; 2] = [0, 1].map(|side| match &pairs[side].original {
             Some(Entry::Value(id, _)) => *id,
+            Some(Entry::Spoiled(own))
+                if self.variables[own.variable.index()].origin == Origin::Spoiled =>
+            {
+                own.variable
+            }
             _ => self
                 .on_side(side, stage.items, |this| this.spoiled_view(pairs[side], taint).variable),
         });
@@ -275,7 +288,7 @@ impl Typer<'_> {
                 types.flat_map(|ty| self.store.names(ty)).collect()
             }
             _ => {
-                sharing.untyped.push(sharing.interface.values.len());
+                sharing.untyped.insert(sharing.interface.values.len());
                 Vec::new()
             }
         };
@@ -375,6 +388,13 @@ impl Typer<'_> {
                     this.unknown_argument(&functor, id)
                 })?;
             parameters.push(parameter);
+            // A client could apply what is left many times, and all the results would share that.
+            if bodies.iter().any(|body: &Vec<Item>| !body.is_empty()) {
+                return self.unsupported(
+                    place.span,
+                    "a functor that defines something before its last parameter",
+                );
+            }
             for (side, module) in sides.iter_mut().enumerate() {
                 let applied = self.on_side(side, &mut bodies, |this| {
                     this.prefixed(prefix.clone(), |this| {
@@ -492,11 +512,15 @@ fn abbreviations(scope: &Scope) -> Vec<Ty> {
 }
 
 fn has_exception(entry: &Entry) -> bool {
-    match entry {
-        Entry::Constructor(Constructor::Exception(_), _) => true,
-        Entry::Module(Module::Structure(scope)) => {
-            scope.visible().iter().any(|(_, member)| has_exception(&member.entry))
+    let (mut pending, mut seen) = (vec![entry.clone()], HashSet::default());
+    while let Some(entry) = pending.pop() {
+        match entry {
+            _ if entry.is_exception() => return true,
+            Entry::Module(Module::Structure(scope)) if seen.insert(Rc::as_ptr(&scope)) => {
+                pending.extend(scope.visible().into_iter().map(|(_, member)| member.entry));
+            }
+            _ => {}
         }
-        _ => false,
     }
+    false
 }

@@ -1,6 +1,6 @@
 //! A module against a signature: which member answers which, and whether it fits.
 
-use super::scope::{Entry, Member, Module, Query, Scope, Space, Taint};
+use super::scope::{Entry, Member, Module, Scope, Space, Taint};
 use super::store::{CHECKING, Clash, Head, Node, Poly, Shape, Ty};
 use super::{Fault, Typed, Typer};
 use crate::ocaml::typed::{Constructor, Fidelity, Field, Place, TypeId, Unsupported};
@@ -125,7 +125,7 @@ impl Typer<'_> {
 
     fn misfit(&mut self, wanted: &Member, message: String, matching: &mut Matching) -> Entry {
         let cause =
-            Unsupported { construct: format!("a mismatch: {message}"), place: wanted.place };
+            Unsupported { construct: format!("a mismatch ({message})"), place: wanted.place };
         matching.result.misfits.push(Misfit { place: wanted.place, message });
         Entry::Spoiled(self.foreign_taint(&wanted.name, cause, Vec::new()))
     }
@@ -149,20 +149,7 @@ impl Typer<'_> {
             let original = match &members {
                 _ if wanted.is_barrier() => Some(module.clone()),
                 Err(taint) => Some(Entry::Spoiled(taint.clone())),
-                // A later constructor of a variant does not hide an exception from a signature.
-                Ok(members)
-                    if matches!(wanted.entry, Entry::Constructor(Constructor::Exception(_), _)) =>
-                {
-                    let accepts = &|entry: &Entry| {
-                        matches!(entry, Entry::Constructor(Constructor::Exception(_), _))
-                    };
-                    members.find(&Query {
-                        space: wanted.space,
-                        name: &wanted.name,
-                        internal: false,
-                        accepts,
-                    })
-                }
+                Ok(members) if wanted.entry.is_exception() => members.exception(&wanted.name),
                 Ok(members) => members.get(wanted.space, &wanted.name),
             };
             let found = match (&wanted.entry, &original) {
@@ -350,9 +337,14 @@ impl Typer<'_> {
                 Err(Unsupported { construct, place: pair.wanted.place }.into())
             }
             Err(Clash::Different) => {
+                let weak = if self.store.free(found).is_empty() {
+                    ""
+                } else {
+                    ", where it cannot be polymorphic"
+                };
                 let ([declared], [found]) = (self.show([declared.body]), self.show([found.body]));
                 let message = format!(
-                    "`{}` is declared with type `{declared}`, but has type `{found}` in {subject}",
+                    "`{}` is declared with type `{declared}`, but has type `{found}` in {subject}{weak}",
                     pair.path
                 );
                 Err(Box::new(Fault::Bad(pair.wanted.place, message)))
@@ -412,7 +404,8 @@ impl Typer<'_> {
                 found.iter().map(|ty| this.store.substitute(&theirs, &arguments, *ty)).collect();
             this.same_types(wanted, &found)
         };
-        let exact = self.store[id].fidelity == Fidelity::Exact;
+        let exact = self.store[id].fidelity == Fidelity::Exact
+            && self.store[id].unboxed == self.store[own].unboxed;
         exact
             && match (wanted, self.store[id].shape.clone()) {
                 (Shape::Variant(wanted), Shape::Variant(found)) => {

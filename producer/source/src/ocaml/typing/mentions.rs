@@ -2,7 +2,7 @@
 //! as everything that it might be, whether or not something inside shadows it.
 
 use super::Typer;
-use super::scope::{Entry, Env, Functor, FunctorBody, Module, Query, Scope, Space};
+use super::scope::{Entry, Env, Frame, Functor, FunctorBody, Module, Query, Scope, Space};
 use super::store::Ty;
 use crate::ocaml::syntax::ast::Name;
 use crate::ocaml::syntax::lexer::{Kind, Token};
@@ -96,8 +96,35 @@ impl Typer<'_> {
         id
     }
 
-    pub(super) fn mentions_in(&mut self, tokens: Range<usize>, env: &Env) -> Mentions {
+    /// What these tokens mention. A name that a `barrier` spoils may still mean what it meant before, so a
+    /// barrier mentions all that is in scope.
+    pub(super) fn mentions_in(
+        &mut self,
+        tokens: Range<usize>,
+        env: &Env,
+        barrier: bool,
+    ) -> Mentions {
         let mut mentions = Mentions::default();
+        for frame in env.frames().filter(|_| barrier) {
+            match frame {
+                Frame::One(space, name, entry) => mentions.add(*space, name, entry.clone()),
+                Frame::Barrier(taint) => {
+                    mentions.add(Space::Module, "", Entry::Spoiled(taint.clone()))
+                }
+                Frame::Members(scope, _) if scope.variable.get().is_some() => {
+                    mentions.add(
+                        Space::Module,
+                        "",
+                        Entry::Module(Module::Structure(scope.clone())),
+                    );
+                }
+                Frame::Members(scope, range) => {
+                    scope.members()[range.clone()].iter().for_each(|(_, member)| {
+                        mentions.add(member.space, &member.name, member.entry.clone())
+                    });
+                }
+            }
+        }
         self.scan(self.here.file, tokens, env, &mut mentions);
         self.follow(mentions)
     }
@@ -130,6 +157,21 @@ impl Typer<'_> {
                 && matches!(all[index + 2].kind, Kind::Lower(_) | Kind::Upper(_));
             for name in names(kind, next) {
                 for space in SPACES {
+                    // A type may choose any constructor or field of the name.
+                    if matches!(space, Space::Constructor | Space::Field) {
+                        let scopes = env.frames().filter_map(|frame| match frame {
+                            Frame::Members(scope, range) => Some((scope, range.clone())),
+                            _ => None,
+                        });
+                        for (scope, range) in
+                            within.iter().map(|scope| (scope, 0..scope.len())).chain(scopes)
+                        {
+                            scope
+                                .namesakes(range, space, &name)
+                                .into_iter()
+                                .for_each(|entry| mentions.add(space, &name, entry));
+                        }
+                    }
                     let query = Query { space, name: &name, internal, accepts: &|_| true };
                     // A local module may have the name of an outer one, and open others.
                     let member = within.as_ref().and_then(|scope| scope.find(&query));
@@ -152,6 +194,7 @@ impl Typer<'_> {
                             Entry::Module(Module::Structure(scope))
                             | Entry::Alias(Module::Structure(scope)),
                         ) if goes_on && scope.variable.get().is_none() => inside = Some(scope),
+                        Some(Entry::Constructor(..) | Entry::Field(_)) => {}
                         Some(entry) => mentions.add(space, &name, entry),
                         None => {}
                     }

@@ -32,7 +32,10 @@ mod signatures;
 mod spoil;
 mod store;
 mod structures;
+mod tags;
 
+pub use super::syntax::syntax_tree;
+pub(crate) use print::applied_type;
 pub use print::{TypePrinter, outline};
 
 use super::syntax::ast::Name;
@@ -48,9 +51,14 @@ use scope::{Entry, Env, Identity, Scope};
 use std::rc::Rc;
 use store::{Clash, Level, Node, Poly, Store, Ty};
 
+/// The most definitions in a local module, or elements in brackets for a type with its own `::`. In the
+/// typed tree each nests the rest one deeper.
+const MAX_ADDED_NESTING: usize = 400;
+
 /// Reads two implementations and their interface. It needs a deep stack.
 pub fn read(request: Request) -> Result<Comparison, BadInput> {
     let mut typer = Typer::new(request.neighbours, request.lenient);
+    typer.tags.allowed = request.interface.is_some();
     let inputs = [Some(request.before), Some(request.after), request.interface];
     typer.own_names =
         inputs.into_iter().flatten().map(|input| files::module_name(&input.name)).collect();
@@ -193,6 +201,7 @@ struct Typer<'a> {
     library_variables: HashMap<Name, VarId>,
     /// The library's values that OCaml 4.13 lacks. Whether one shadows a name depends on the version.
     later: HashSet<VarId>,
+    tags: tags::TagTables,
     identities: Identity,
     applications: functors::Applications,
     /// How deep signatures, functors and files are being expanded, and how many tokens were.
@@ -217,6 +226,7 @@ impl<'a> Typer<'a> {
             loaded: HashMap::default(),
             library_variables: HashMap::default(),
             later: HashSet::default(),
+            tags: tags::TagTables::default(),
             identities: 0,
             applications: functors::Applications::default(),
             expansion: (0, 0),

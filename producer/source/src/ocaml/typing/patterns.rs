@@ -2,6 +2,7 @@
 
 use super::scope::{Entry, Env, Space};
 use super::store::{Poly, Ty};
+use super::tags::PENDING;
 use super::{Typed, Typer};
 use crate::ocaml::syntax::ast::{self, Name, Path, PatternKind as P};
 use crate::ocaml::typed::{Constructor, Field, Origin, Pattern, PatternKind, TypeId, VarId};
@@ -155,6 +156,14 @@ impl Typer<'_> {
             P::Construct(path, argument) => {
                 self.constructor_pattern(path, argument.as_deref(), span, expected, env, binder)?
             }
+            P::Tag(name, argument) => {
+                let (tag, ty) = self.tag(name, argument.is_some(), span, expected)?;
+                let arguments = argument
+                    .iter()
+                    .zip(ty)
+                    .map(|(argument, ty)| self.pattern(argument, ty, env, binder));
+                PatternKind::Construct(tag, arguments.collect::<Typed<_>>()?)
+            }
             P::Record(written) => {
                 let paths: Vec<_> = written.iter().map(|(path, _)| path).collect();
                 let (record, positions) = self.record_of(&paths, &[expected], false, env)?;
@@ -236,7 +245,9 @@ impl Typer<'_> {
             let inner = this.alias_type(inner)?;
             this.unify(span, "pattern", inner, ty)
         };
-        let varies = |id: TypeId| !self.store[id].private && !self.store[id].parameters.is_empty();
+        let varies = |id: TypeId| {
+            id != PENDING && !self.store[id].private && !self.store[id].parameters.is_empty()
+        };
         Ok(match &pattern.kind {
             PatternKind::Alias(inner, _) => self.alias_type(inner)?,
             PatternKind::Tuple(parts) => {

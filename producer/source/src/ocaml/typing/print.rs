@@ -22,6 +22,23 @@ enum Room {
     Arrow,
 }
 
+/// The type of this name at arguments that are already printed.
+pub(crate) fn applied_type(name: &str, arguments: &[String]) -> String {
+    match arguments {
+        [] => name.into(),
+        _ if name.starts_with('[') => {
+            let filled =
+                arguments.iter().map(|argument| format!(" of {argument}")).chain([String::new()]);
+            name.split(" of _")
+                .zip(filled)
+                .map(|(before, argument)| [before, &argument].concat())
+                .collect()
+        }
+        [only] => format!("{only} {name}"),
+        _ => format!("({}) {name}", arguments.join(", ")),
+    }
+}
+
 impl<'a> TypePrinter<'a> {
     pub fn new(name: impl Fn(TypeId) -> &'a str + 'a) -> Self {
         Self { name: Box::new(name), variables: Vec::new() }
@@ -68,12 +85,9 @@ impl<'a> TypePrinter<'a> {
             }
             Type::Tuple(parts) => (self.joined(parts, Room::Argument, " * "), Room::Tuple),
             Type::Named(id, arguments) => {
-                let name = (self.name)(*id);
-                return match &arguments[..] {
-                    [] => name.into(),
-                    [only] => format!("{} {name}", self.within(only, Room::Argument)),
-                    _ => format!("({}) {name}", self.joined(arguments, Room::Arrow, ", ")),
-                };
+                let room = if arguments.len() == 1 { Room::Argument } else { Room::Arrow };
+                let arguments: Vec<_> = arguments.iter().map(|ty| self.within(ty, room)).collect();
+                return applied_type((self.name)(*id), &arguments);
             }
             Type::Promised(promise, inner) => {
                 let attribute = promise

@@ -3,7 +3,7 @@
 use super::store::{Poly, Ty};
 use crate::ocaml::syntax::ast::{self, FunctorParameter, ModuleExpr, ModuleType, Name};
 use crate::ocaml::typed::{self, Constructor, FileId, Mention, Place, TypeId, Unsupported, VarId};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
@@ -110,6 +110,8 @@ pub(super) struct Scope {
     pub variable: Cell<Option<VarId>>,
     /// It is the prelude's, or includes one that is, so the real module may have more.
     pub incomplete: Cell<bool>,
+    /// Its values were made unknown ones, perhaps under another of its names.
+    pub unknown: Cell<bool>,
     /// Each with the index of the one that it shadows.
     members: RefCell<Vec<(Member, Option<usize>)>>,
     latest: RefCell<HashMap<(Space, Name), usize>>,
@@ -144,6 +146,13 @@ impl Scope {
     }
 
     pub(super) fn replace(&self, index: usize, entry: Entry) {
+        if let Entry::Spoiled(new) = &entry {
+            let mut barriers = self.barriers.borrow_mut();
+            barriers
+                .iter_mut()
+                .filter(|(at, _)| *at == index)
+                .for_each(|(_, taint)| *taint = new.clone());
+        }
         self.members.borrow_mut()[index].0.entry = entry;
     }
 
@@ -173,13 +182,29 @@ impl Scope {
         self.members.borrow()[first..].iter().filter_map(value).collect()
     }
 
-    /// Those that users can name from outside, and the barriers.
-    pub(super) fn visible(&self) -> Vec<(usize, Member)> {
-        let (mut members, latest) = (self.members(), self.latest.borrow());
-        members.retain(|(index, member)| {
-            !member.internal
-                && latest.get(&(member.space, member.name.clone())).is_none_or(|last| last == index)
+    /// Those that can be named from outside, and the barriers. A constructor or field that has a later
+    /// namesake can be, where its type is known.
+    fn unshadowed(&self) -> Vec<(usize, Member)> {
+        let (mut members, mut seen) = (self.members(), HashSet::default());
+        members.reverse();
+        members.retain(|(_, member)| {
+            let owner = match &member.entry {
+                Entry::Constructor(Constructor::Variant(id, _), _)
+                | Entry::Field(typed::Field(id, _)) => Some(*id),
+                _ => None,
+            };
+            let spoiled = matches!(member.entry, Entry::Spoiled(_))
+                && matches!(member.space, Space::Constructor | Space::Field);
+            seen.insert((member.space, member.name.clone(), owner, spoiled))
         });
+        members.reverse();
+        members
+    }
+
+    /// The same, for users.
+    pub(super) fn visible(&self) -> Vec<(usize, Member)> {
+        let mut members = self.unshadowed();
+        members.retain(|(_, member)| !member.internal);
         members
     }
 
@@ -189,6 +214,25 @@ impl Scope {
 
     pub(super) fn get(&self, space: Space, name: &Name) -> Option<Entry> {
         self.find(&Query { space, name, internal: false, accepts: &|_| true })
+    }
+
+    /// A later constructor of a variant does not hide an exception from those who know its type.
+    pub(super) fn exception(&self, name: &Name) -> Option<Entry> {
+        self.find(&Query {
+            space: Space::Constructor,
+            name,
+            internal: false,
+            accepts: &Entry::is_exception,
+        })
+    }
+
+    /// All of this name, from the latest.
+    pub(super) fn namesakes(&self, range: Range<usize>, space: Space, name: &Name) -> Vec<Entry> {
+        let (members, latest) =
+            (self.members.borrow(), self.latest.borrow().get(&(space, name.clone())).copied());
+        let indices = std::iter::successors(latest, |index| members[*index].1)
+            .filter(|index| range.contains(index));
+        indices.map(|index| members[index].0.entry.clone()).collect()
     }
 
     fn find_among(&self, range: Range<usize>, query: &Query) -> Option<Entry> {
@@ -205,6 +249,12 @@ impl Scope {
             Some((index, taint)) if Some(*index) > found => Some(Entry::Spoiled(taint.clone())),
             _ => found.map(|index| members[index].0.entry.clone()),
         }
+    }
+}
+
+impl Entry {
+    pub(super) fn is_exception(&self) -> bool {
+        matches!(self, Self::Constructor(Constructor::Exception(_), _))
     }
 }
 
@@ -288,7 +338,7 @@ impl Builder {
 
     pub(super) fn include(&self, other: &Scope) {
         self.scope.incomplete.set(self.scope.incomplete.get() || other.incomplete.get());
-        for (_, member) in other.members() {
+        for (_, member) in other.unshadowed() {
             match &member.entry {
                 Entry::Spoiled(taint) if member.is_barrier() => self.scope.bar(taint.clone()),
                 _ => self.scope.push(member),

@@ -68,6 +68,9 @@ fn bound(item: &ast::Item) -> Option<Vec<(Space, Name, Span)>> {
                 [Space::Type, Space::Class].into_iter().for_each(|space| add(space, name, span))
             });
         }
+        I::Unsupported(_, Defines::Items(items)) => {
+            return items.iter().map(bound).collect::<Option<Vec<_>>>().map(|all| all.concat());
+        }
         I::Open(_)
         | I::Include(_)
         | I::IncludeSignature(_)
@@ -80,11 +83,14 @@ fn bound(item: &ast::Item) -> Option<Vec<(Space, Name, Span)>> {
 /// Whether evaluating it can only make closures and immutable data.
 fn is_inert(expr: &ast::Expr) -> bool {
     match &expr.kind {
-        E::Var(_) | E::Literal(_) | E::Function(..) | E::Construct(_, None) => true,
+        E::Var(_) | E::Literal(_) | E::Function(..) | E::Construct(_, None) | E::Tag(_, None) => {
+            true
+        }
         E::NewType(_, inner)
         | E::Constraint(inner, _)
         | E::Coerce(inner, _)
-        | E::Construct(_, Some(inner)) => is_inert(inner),
+        | E::Construct(_, Some(inner))
+        | E::Tag(_, Some(inner)) => is_inert(inner),
         E::Tuple(parts) | E::List(parts) => parts.iter().all(is_inert),
         E::Let(bindings, body) => are_inert(bindings) && is_inert(body),
         E::Local(item, body) => {
@@ -117,6 +123,7 @@ fn has_effects(item: &ast::Item) -> bool {
     match &item.kind {
         I::Let(bindings) => !are_inert(bindings),
         I::Module(_, module) | I::Open(module) | I::Include(module) => module_has_effects(module),
+        I::Unsupported(_, Defines::Items(items)) => items.iter().any(has_effects),
         I::Unsupported(_, defines) => {
             !matches!(defines, Defines::ModuleType(_) | Defines::ClassTypes(_))
         }
@@ -174,8 +181,9 @@ impl Typer<'_> {
         (self.here.doubt, self.here.guesses) = outer;
         if let Some(cause) = cause {
             self.here.items.truncate(items);
-            let mentions = self.mentions_in(item.tokens.clone(), &env);
-            self.spoil(item, bound(item), cause, mentions, signature, builder);
+            let names = bound(item);
+            let mentions = self.mentions_in(item.tokens.clone(), &env, names.is_none());
+            self.spoil(item, names, cause, mentions, signature, builder);
         }
         if let Some(derived) = derived(item) {
             self.doubted.insert(self.here.file);
@@ -183,7 +191,7 @@ impl Typer<'_> {
                 construct: "a value that a preprocessor derives".into(),
                 place: self.place(item.span),
             };
-            let mentions = self.mentions_in(item.tokens.clone(), &builder.env());
+            let mentions = self.mentions_in(item.tokens.clone(), &builder.env(), false);
             self.spoil(item, Some(derived), cause, mentions, signature, builder);
         }
         Ok(())
@@ -272,6 +280,10 @@ impl Typer<'_> {
         let cause = Rc::new(cause.clone());
         for mention in mentions {
             if let Mention::Value(id) = mention {
+                self.store
+                    .rows(self.variables[id.index()].poly.body)
+                    .into_iter()
+                    .for_each(|row| self.close_row(row));
                 let free = self.store.free(&self.variables[id.index()].poly);
                 free.into_iter()
                     .for_each(|variable| self.store.set(variable, Node::Poisoned(cause.clone())));

@@ -39,9 +39,14 @@ pub(super) enum Node {
     Rigid,
     /// A weak variable that an unsupported definition may have fixed.
     Poisoned(Rc<Unsupported>),
+    /// A polymorphic variant with at least these tags. Nothing in it is ever generalised.
+    Row(Tags),
     Link(Ty),
     App(Head, Rc<[Ty]>),
 }
+
+/// Tags, each with the type of its argument.
+pub(super) type Tags = Rc<[(Name, Option<Ty>)]>;
 
 /// A type with parameters, which are variables that are never unified again.
 #[derive(Clone, Debug)]
@@ -61,6 +66,7 @@ pub(super) struct Declaration {
     pub shape: Shape,
     pub fidelity: Fidelity,
     pub private: bool,
+    pub unboxed: bool,
     /// What a signature hides.
     pub equal: Option<Poly>,
     /// Whether unification sees through to `equal`.
@@ -259,6 +265,11 @@ impl Store {
             return;
         }
         visit(ty, self.node(ty), weak);
+        if let Node::Row(tags) = self.node(ty) {
+            tags.iter()
+                .filter_map(|(_, argument)| *argument)
+                .for_each(|argument| self.walk_from(argument, true, fuel, visit));
+        }
         let Node::App(head, parts) = self.node(ty) else { return };
         for (index, part) in parts.iter().enumerate() {
             let here = match head {
@@ -295,6 +306,12 @@ impl Store {
                 found.push(*id);
             }
         });
+        found
+    }
+
+    pub(super) fn rows(&self, ty: Ty) -> Vec<Ty> {
+        let mut found = Vec::new();
+        self.walk(ty, &mut |ty, node, _| found.extend(matches!(node, Node::Row(_)).then_some(ty)));
         found
     }
 
@@ -362,6 +379,8 @@ impl Store {
             (Node::Var(_), Node::Var(level)) if left.0 < right.0 => self.bind(right, *level, left),
             (Node::Var(level), _) => self.bind(left, *level, right),
             (_, Node::Var(level)) => self.bind(right, *level, left),
+            (Node::Row(tags), _) => self.widen(left, &tags.clone(), right, fuel),
+            (_, Node::Row(tags)) => self.widen(right, &tags.clone(), left, fuel),
             (Node::App(one, these), Node::App(other, those)) => {
                 if one != other || these.len() != those.len() {
                     let format = Head::Named(TypeId::FORMAT);
@@ -381,10 +400,37 @@ impl Store {
         }
     }
 
+    /// Makes `other` have the `tags` of `row`, and `row` be `other`.
+    fn widen(&mut self, row: Ty, tags: &Tags, other: Ty, fuel: &mut usize) -> Result<(), Clash> {
+        let (theirs, open) = match self.node(other) {
+            Node::Row(theirs) => (theirs.clone(), true),
+            _ => (self.exact_tags(other).ok_or(Clash::Different)?, false),
+        };
+        if self.rows(row).contains(&other) || self.rows(other).contains(&row) {
+            return Err(Clash::Different);
+        }
+        let mut all = theirs.to_vec();
+        for (name, argument) in tags.iter() {
+            match (theirs.iter().find(|(known, _)| known == name), argument) {
+                (None, _) if open => all.push((name.clone(), *argument)),
+                (Some((_, None)), None) => {}
+                (Some((_, Some(one))), Some(argument)) => {
+                    self.unify_within(*one, *argument, fuel)?
+                }
+                _ => return Err(Clash::Different),
+            }
+        }
+        self.bind(row, 0, other)?;
+        if open {
+            self.set(other, Node::Row(all.into()));
+        }
+        Ok(())
+    }
+
     fn bind(&mut self, variable: Ty, level: Level, ty: Ty) -> Result<(), Clash> {
         let (mut clash, mut deeper) = (None, Vec::new());
         self.walk(ty, &mut |inner, node, _| match node {
-            Node::Var(_) if inner == variable => clash = Some(Clash::Different),
+            _ if inner == variable => clash = Some(Clash::Different),
             Node::Var(other) if *other > level => deeper.push(inner),
             Node::Rigid if level < CHECKING => clash = Some(Clash::Different),
             Node::Poisoned(cause) => clash = Some(Clash::Poisoned(cause.clone())),
