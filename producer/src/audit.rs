@@ -64,6 +64,11 @@ pub(crate) fn standings(
                 }
                 Translation::Modelled(mut it) => match standing(&mut it.types, &name, &it.goal) {
                     Standing::Certified if !current => Standing::Stale,
+                    Standing::Stale
+                        if current && comparison.stated_by(unit, by_name[&*name]).is_some() =>
+                    {
+                        Standing::Certified
+                    }
                     other => other,
                 },
             };

@@ -125,6 +125,14 @@ pub(crate) fn judge(
         Translation::Unsupported(what) => Finding::unsupported(comparison, &what).into(),
         Translation::Modelled(mut modelled) => {
             modelled.goal.name = name.into();
+            if let Some(mut shortcut) = comparison.shortcut(unit) {
+                shortcut.goal.name = name.into();
+                let hasty = Options { timeout: options.timeout / 4, ..*options };
+                let judged = decide(comparison, &shortcut, None, &hasty);
+                if matches!(judged.finding, Finding::Proved { .. }) {
+                    return judged;
+                }
+            }
             let hinted = hints.map(|hints| decide(comparison, &modelled, Some(hints), options));
             // The hints may be meant for another unit.
             match hinted {

@@ -5,9 +5,7 @@ use super::outline::{Code, Item, Part, Tree};
 use foldhash::HashMap;
 use skolem_source::change::{Change, claim_name};
 use skolem_source::diagnostic::escape;
-use skolem_source::ocaml::Translation;
 use skolem_source::ocaml::typed::Role;
-use skolem_source::statement::concerns;
 use skolem_spec::Note;
 use skolem_verify::Statement;
 
@@ -65,12 +63,7 @@ fn translated(
             if values.is_empty() { "what runs at load".into() } else { values.join(", ") };
         let statement = statements.iter().find(|statement| statement.claim() == claim);
         if let Some(statement) = statement {
-            let Translation::Modelled(mut modelled) = comparison.translate(unit) else {
-                return None;
-            };
-            if !concerns(&mut modelled.types, statement, &modelled.goal) {
-                return None;
-            }
+            let modelled = comparison.stated_by(unit, statement)?;
             let assumes = modelled.assumes.iter().map(ToString::to_string);
             let assumes: Vec<_> =
                 assumes.chain(change.wrap.then(|| "63-bit integers".into())).collect();

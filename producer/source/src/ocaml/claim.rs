@@ -1,6 +1,7 @@
 //! From a unit to its claim.
 
 use super::boundary::{self, Boundary, External};
+use super::middle::cells::promote;
 use super::middle::code::{Block, Code};
 use super::middle::emit::emit;
 use super::middle::outcomes::{Pool, eliminate};
@@ -9,7 +10,7 @@ use super::middle::signature::{Exporter, Variables, any_effect};
 use super::middle::simplify::simplify;
 use super::middle::types::{Head, Ty};
 use super::shapes::Describer;
-use super::translate::{Findings, Instance, Res, Translator};
+use super::translate::{Findings, Instance, Manner, Res, Translator};
 use super::typed::{Export, Item, Place, Unsupported};
 use super::{Comparison, Modelled, Runnable};
 use crate::elaborate::{Goal, Relation, Term};
@@ -19,6 +20,16 @@ use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::typing::{self, Mode};
 use skolem_verify::{Fault, Rejection};
+
+/// What a claim is to be about.
+pub struct Subject<'s> {
+    pub name: &'s str,
+    pub exports: Vec<&'s Export>,
+    /// For each side, all that the exports reach, and what runs with them.
+    pub items: [Vec<&'s Item>; 2],
+    pub place: Place,
+    pub revealed: bool,
+}
 
 /// Programs of the middle language that have no exceptions left.
 struct Lowered {
@@ -45,6 +56,9 @@ impl Lowered {
         for (side, root) in roots.iter_mut().enumerate() {
             code.side = side;
             used.extend(simplify(&mut code, root));
+            if promote(&mut code, root) {
+                simplify(&mut code, root);
+            }
         }
         findings.unknowns.retain(|unknown| used.contains(&unknown.var));
         let params: Vec<_> = findings.unknowns.iter().map(|unknown| unknown.var).collect();
@@ -131,26 +145,36 @@ impl Lowered {
 }
 
 impl Comparison {
-    pub(super) fn model(
-        &self,
-        name: &str,
-        exports: &[&Export],
-        items: &[Vec<&Item>; 2],
-        place: Place,
-    ) -> Res<Modelled> {
-        for adapted in [false, true] {
-            let mut translator = Translator::new(&self.typed, &self.index, self.wrap, place);
-            let instances = translator.instances(exports)?;
-            let types =
-                instances.iter().map(|it| translator.stated(&it.ground)).collect::<Res<_>>()?;
-            let sides =
-                (0..2).map(|side| translator.module(side, &items[side], &instances, adapted));
-            let roots = sides.collect::<Res<_>>()?;
-            if let Some(lowered) = Lowered::new(translator, roots, Ty::tuple(types), place)? {
+    pub(super) fn model(&self, subject: &Subject) -> Res<Modelled> {
+        let Subject { name, exports, items, place, revealed } = subject;
+        let mut manner = Manner { wrap: self.wrap, revealed: *revealed, ..Manner::default() };
+        loop {
+            let mut translator = Translator::new(&self.typed, &self.index, manner.clone(), *place);
+            let translated = translator.instances(exports).and_then(|instances| {
+                let types =
+                    instances.iter().map(|it| translator.stated(&it.ground)).collect::<Res<_>>()?;
+                let sides = (0..2).map(|side| translator.module(side, &items[side], &instances));
+                Ok((sides.collect::<Res<_>>()?, types, instances))
+            });
+            let blamed =
+                translator.findings.blamed.filter(|file| !manner.unknown_modules.contains(file));
+            if let (Err(_), Some(file)) = (&translated, blamed) {
+                manner.unknown_modules.push(file);
+                continue;
+            }
+            let (roots, types, instances) = translated?;
+            if translator.findings.extreme && !manner.extreme {
+                manner.extreme = true;
+            } else if let Some(lowered) = Lowered::new(translator, roots, Ty::tuple(types), *place)?
+            {
                 return self.state(name, &lowered, &instances);
+            } else if std::mem::replace(&mut manner.adapted, true) {
+                return Err(Unsupported {
+                    construct: "an attribute on a function that may raise".into(),
+                    place: *place,
+                });
             }
         }
-        Err(Unsupported { construct: "an attribute on a function that may raise".into(), place })
     }
 
     fn state(&self, name: &str, lowered: &Lowered, instances: &[Instance]) -> Res<Modelled> {
@@ -240,7 +264,12 @@ impl Comparison {
     /// The first side as a whole program.
     pub(super) fn runnable(&self) -> Res<Runnable> {
         let (place, result) = (self.index.start, Ty::new(Head::Tuple, [Ty::string(), Ty::bool()]));
-        let mut translator = Translator::new(&self.typed, &self.index, self.wrap, place);
+        let mut translator = Translator::new(
+            &self.typed,
+            &self.index,
+            Manner { wrap: self.wrap, ..Manner::default() },
+            place,
+        );
         let root = translator.program(&self.typed.sides[0].items)?;
         let lowered = Lowered::new(translator, vec![root], result, place)?;
         let lowered = lowered

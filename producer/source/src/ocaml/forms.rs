@@ -2,8 +2,8 @@
 
 use super::reach::{fields_of, is_mutable};
 use super::typed::{
-    Binding, Case, Comparison, Constructor, Definition, Expr, ExprKind, Function, Item, ItemKind,
-    Origin, Pattern, PatternKind, VarId,
+    Binding, Case, Comparison, Constructor, Definition, ExceptionId, Expr, ExprKind, Function,
+    Item, ItemKind, Origin, Pattern, PatternKind, VarId,
 };
 
 /// The patterns that stand directly in one.
@@ -94,7 +94,8 @@ pub fn catches_all(pattern: &Pattern) -> bool {
 }
 
 /// The nested `fun`s that do nothing until the last has its argument. All but that have one case.
-pub fn levels<'e>(typed: &Comparison, mut expr: &'e Expr) -> Vec<(&'e Expr, &'e Function)> {
+pub fn levels<'e>(typed: &Comparison, expr: &'e Expr) -> Vec<(&'e Expr, &'e Function)> {
+    let mut expr = function_in(typed, expr).map_or(expr, |(_, function)| function);
     let (mut levels, mut defaults) = (Vec::new(), false);
     while let ExprKind::Function(function) = &expr.kind {
         levels.push((expr, &**function));
@@ -164,5 +165,39 @@ pub fn may_end_in_tuple(typed: &Comparison, expr: &Expr) -> bool {
         ExprKind::Match(_, cases, handlers) => any(cases) || any(handlers),
         ExprKind::Try(body, handlers) => ends(body) || any(handlers),
         _ => false,
+    }
+}
+
+/// Whether an exception's argument is a place in the source, which is not modelled.
+pub fn is_placed(id: ExceptionId) -> bool {
+    matches!(id, ExceptionId::MATCH_FAILURE | ExceptionId::ASSERT_FAILURE)
+}
+
+/// Whether a pattern names or tests any part of a value.
+pub fn looks_inside(pattern: &Pattern) -> bool {
+    subpatterns(pattern).into_iter().any(|part| match part.kind {
+        PatternKind::Any | PatternKind::Tuple(_) => looks_inside(part),
+        _ => true,
+    })
+}
+
+/// The `fun` that an expression comes to, after these definitions, which only name values.
+pub fn function_in<'e>(
+    typed: &Comparison,
+    mut expr: &'e Expr,
+) -> Option<(Vec<&'e Item>, &'e Expr)> {
+    let mut items = Vec::new();
+    loop {
+        expr = match &expr.kind {
+            ExprKind::Function(_) => return Some((items, expr)),
+            ExprKind::Sequence(steps) if steps.len() == 1 => &steps[0],
+            ExprKind::Let(item, body)
+                if !matches!(item.kind, ItemKind::Exception(_)) && !runs(typed, item) =>
+            {
+                items.push(&**item);
+                body
+            }
+            _ => return None,
+        };
     }
 }

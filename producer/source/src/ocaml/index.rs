@@ -22,6 +22,7 @@ pub struct Index {
     shared_types: HashMap<TypeId, usize>,
     shared_exceptions: HashMap<ExceptionId, ExceptionId>,
     generic_abstract: HashSet<TypeId>,
+    functor_arguments: HashMap<VarId, VarId>,
 }
 
 /// The variables that a top-level item defines.
@@ -55,6 +56,7 @@ impl Index {
             shared_types,
             shared_exceptions,
             generic_abstract,
+            functor_arguments: functor_arguments(typed),
         };
         for (position, item) in typed.library.iter().enumerate() {
             index.library.extend(defined(item).into_iter().map(|var| (var, position)));
@@ -79,7 +81,17 @@ impl Index {
                     || self.is_library_exception(id);
                 self.shared_exception(id).or(outside.then_some(id))
             });
-            if known[0] != known[1] {
+            // Each application of a functor makes those of its body anew.
+            let made = [0, 1].map(|side| {
+                let body = shared
+                    .functor
+                    .iter()
+                    .flat_map(|id| &typed.interface.functors[id.index()].bodies[side]);
+                body.into_iter().any(
+                    |item| matches!(item.kind, ItemKind::Exception(id) if id == shared.sides[side]),
+                )
+            });
+            if known[0] != known[1] || made[0] != made[1] {
                 let exception = typed.exception(shared.id);
                 let construct = format!(
                     "the exception `{}`, which one side defines as another",
@@ -142,6 +154,11 @@ impl Index {
         self.library_exceptions.contains(&id)
     }
 
+    /// For a value that a functor of the prelude makes, the variable that holds the functor's argument.
+    pub fn functor_argument(&self, var: VarId) -> Option<VarId> {
+        self.functor_arguments.get(&var).copied()
+    }
+
     /// The declaration that stands for this one and its counterparts.
     pub fn canonical(&self, id: TypeId) -> TypeId {
         self.canonical.get(&id).copied().unwrap_or(id)
@@ -173,4 +190,20 @@ impl Index {
     pub fn has_generic_abstract(&self, id: TypeId) -> bool {
         self.generic_abstract.contains(&id)
     }
+}
+
+/// Each functor of the prelude starts by naming its argument `priv_argument`.
+fn functor_arguments(typed: &Comparison) -> HashMap<VarId, VarId> {
+    let (mut latest, mut found) = (HashMap::default(), HashMap::default());
+    for (var, variable) in (0..).map(VarId).zip(&typed.variables) {
+        let (module, name) = variable.name.rsplit_once('.').unwrap_or(("", &variable.name));
+        if typed.files[variable.place.file.index()].role != Role::Prelude {
+            continue;
+        } else if name == "priv_argument" {
+            latest.insert((variable.place.file, module), var);
+        } else if let Some(&argument) = latest.get(&(variable.place.file, module)) {
+            found.insert(var, argument);
+        }
+    }
+    found
 }

@@ -6,7 +6,11 @@ pub const STEPS: usize = 1_000_000;
 pub const DEPTH: usize = 8_000;
 /// The parts of a type at which polymorphic code is copied.
 pub const TYPE_SIZE: usize = 1_000;
+/// Its nesting, which polymorphic recursion soon exceeds.
+pub const TYPE_DEPTH: usize = 20;
 /// The copies of one exported value at different types.
 pub const INSTANCES: usize = 64;
 /// The variables in a side's program.
 pub const VARIABLES: usize = 500_000;
+/// The bytes of a string literal. The kernel limits the depth of values.
+pub const TEXT_BYTES: usize = 1_500;

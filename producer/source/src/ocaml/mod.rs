@@ -5,6 +5,7 @@
 //! and `claim` states that those are equivalent. A construct is translated exactly, or its unit is
 //! unsupported.
 
+mod attempts;
 pub mod boundary;
 mod claim;
 mod forms;
@@ -29,13 +30,14 @@ use crate::diagnostic::Diagnostic;
 use crate::elaborate::Goal;
 use crate::source::{Source, Span};
 use boundary::Boundary;
+use foldhash::HashMap;
 use index::Index;
-use sameness::Fingerprint;
+
 use skolem_spec::{Program, TypeId};
 use skolem_verify::kernel::types::Types;
 use std::fmt;
-use tokens::Token;
-use typed::{BadInput, Export, FileId, Input, Item, Place, Request, Unsupported};
+
+use typed::{BadInput, FileId, Input, Place, Request, Unsupported};
 use units::{Graph, Members};
 
 #[derive(Clone, Debug, Default)]
@@ -65,6 +67,10 @@ pub struct Unit {
     /// An identifier that no other unit has.
     pub name: String,
     members: Members,
+    /// The units that it would fall into if its abstract types were revealed.
+    parts: Vec<Members>,
+    /// Whether it stands for all that runs at load, too.
+    loads: bool,
 }
 
 pub enum Translation {
@@ -98,6 +104,8 @@ pub enum Assumption {
     TotalOrder,
     /// An exception of another module is no second name for one that the unit also mentions.
     DistinctExceptions,
+    /// Bytes that an unsafe conversion shares with a string are not changed while that is in use.
+    UnsharedBytes,
 }
 
 impl fmt::Display for Assumption {
@@ -109,6 +117,7 @@ impl fmt::Display for Assumption {
             Self::Requires => "requires",
             Self::TotalOrder => "total-order",
             Self::DistinctExceptions => "distinct-exceptions",
+            Self::UnsharedBytes => "unshared-bytes",
         })
     }
 }
@@ -187,35 +196,41 @@ impl Comparison {
 
     fn divide(&mut self, only: &[String]) {
         let exports = &self.typed.interface.values;
-        let mut units = self.graph.units(&self.typed, &self.index);
+        let mut units = self.graph.units(&self.typed, &self.index, false);
         units.retain(|unit| {
             only.is_empty() || unit.exports.iter().any(|&it| only.contains(&exports[it].name))
         });
-        for load in self.graph.loads() {
-            let items = self.graph.reach(&self.typed, &load);
-            if self.is_unchanged(&[], &items) {
-                continue;
-            }
+        let mut loads = false;
+        for load in self.graph.loads().into_iter().filter(|load| !self.is_unchanged(load)) {
             let is_idle = |goal: &Goal| {
                 goal.right.iter().chain([&goal.left]).all(|term| term.program.vars.is_empty())
             };
-            match (self.model("load", &[], &items, self.index.start), &mut units[..]) {
+            match (self.model_members("load", &load, false), &mut units[..]) {
                 (Ok(modelled), _) if is_idle(&modelled.goal) => {}
                 // What `only` leaves out may be anything.
                 (Err(_), _) if !only.is_empty() => {}
                 (Ok(_), [sole]) if self.typed.interface.functors.is_empty() => {
-                    sole.running = load.running
+                    (sole.running, loads) = (load.running, true)
                 }
                 _ => units.push(load),
             }
         }
         // A client tells such sides apart without calling anything.
         units.extend((units.is_empty() && self.index.obstacle.is_some()).then(Members::default));
+        let parts = self.graph.units(&self.typed, &self.index, true).into_iter();
+        let mut parts: HashMap<_, _> = parts.map(|part| (part.exports[0], part)).collect();
         let mut names = names::Names::default();
         let unit = |members: Members| {
             let values: Vec<_> =
                 members.exports.iter().map(|&it| exports[it].name.clone()).collect();
-            Unit { name: names.small(values.first().map_or("load", |name| name)), values, members }
+            let parts = members.exports.iter().filter_map(|export| parts.remove(export)).collect();
+            Unit {
+                name: names.small(values.first().map_or("load", |name| name)),
+                values,
+                members,
+                parts,
+                loads,
+            }
         };
         self.units = units.into_iter().map(unit).collect();
     }
@@ -251,46 +266,5 @@ impl Comparison {
     fn joined(&self, Place { file, span }: Place) -> Option<Span> {
         let (_, start) = self.starts.iter().find(|it| it.0 == file)?;
         Some(Span { start: start + span.start, end: start + span.end })
-    }
-
-    /// Costs time in proportion to what the unit reaches. It needs a deep stack.
-    pub fn translate(&self, unit: &Unit) -> Translation {
-        if let Some(obstacle) = &self.index.obstacle {
-            return Translation::Unsupported(obstacle.clone());
-        }
-        let exports: Vec<_> =
-            unit.members.exports.iter().map(|&it| &self.typed.interface.values[it]).collect();
-        let items = self.graph.reach(&self.typed, &unit.members);
-        let first_item =
-            items.iter().rev().flatten().next().map_or(self.index.start, |item| item.place);
-        let place = exports.first().map_or(first_item, |export| export.place);
-        let modelled = match unit.members.spans_functor {
-            true => Err(Unsupported {
-                construct: "state that outlives one application of a functor".into(),
-                place,
-            }),
-            false => self.model(&unit.name, &exports, &items, place),
-        };
-        match modelled {
-            Ok(modelled) if modelled.gaps.is_empty() => Translation::Modelled(modelled.into()),
-            _ if self.is_unchanged(&exports, &items) => Translation::Unchanged,
-            Ok(modelled) => Translation::Modelled(modelled.into()),
-            Err(unsupported) => Translation::Unsupported(unsupported),
-        }
-    }
-
-    fn is_unchanged(&self, exports: &[&Export], items: &[Vec<&Item>; 2]) -> bool {
-        let [before, after] = [0, 1].map(|side| {
-            let mut fingerprint = Fingerprint::new(&self.typed, &self.index);
-            items[side].iter().for_each(|item| fingerprint.item(item));
-            for export in exports {
-                fingerprint.token(Token::Use(export.sides[side]));
-                // An export may only pass on values of a type that the sides define differently.
-                let instances = export.typing.iter().flat_map(|typing| &typing.instances[side]);
-                instances.for_each(|ty| fingerprint.token(Token::Type(ty)));
-            }
-            fingerprint.tokens
-        });
-        before == after
     }
 }

@@ -39,7 +39,16 @@ pub fn subterms(ty: &Type) -> impl Iterator<Item = &Type> {
 }
 
 pub fn fits(ty: &Type) -> bool {
-    subterms(ty).nth(limits::TYPE_SIZE).is_none()
+    fn depth(ty: &Type) -> usize {
+        match bare(ty) {
+            Type::Arrow(_, from, to) => depth(from).max(depth(to)),
+            Type::Tuple(parts) | Type::Named(_, parts) => {
+                1 + parts.iter().map(depth).max().unwrap_or(0)
+            }
+            _ => 0,
+        }
+    }
+    subterms(ty).nth(limits::TYPE_SIZE).is_none() && depth(ty) <= limits::TYPE_DEPTH
 }
 
 pub fn free_variables(ty: &Type) -> Vec<TypeVar> {

@@ -4,7 +4,7 @@ use super::index::Index;
 use super::reach::subterms;
 use super::tokens::{self, Token};
 use super::typed::{
-    Comparison, Definition, ExceptionId, Item, Origin, Role, Type, TypeId, TypeVar, VarId,
+    Comparison, Definition, ExceptionId, Item, Origin, Role, Scheme, Type, TypeId, TypeVar, VarId,
 };
 use foldhash::HashMap;
 
@@ -32,6 +32,14 @@ impl<'a> Fingerprint<'a> {
 
     pub fn item(&mut self, item: &'a Item) {
         tokens::item(item, &mut |token| self.token(token));
+    }
+
+    pub fn scheme(&mut self, scheme: &'a Scheme) {
+        scheme
+            .parameters
+            .iter()
+            .for_each(|parameter| _ = self.number(Own::TypeVariable(*parameter)));
+        self.ty(&scheme.body);
     }
 
     pub fn token(&mut self, token: Token<'a>) {
@@ -71,6 +79,11 @@ impl<'a> Fingerprint<'a> {
     fn value(&mut self, var: VarId) {
         let variable = self.typed.variable(var);
         match &variable.origin {
+            Origin::External { primitive, .. }
+                if variable.name.starts_with("__") || primitive.starts_with("%loc_") =>
+            {
+                self.tokens.push(Token::Place)
+            }
             Origin::External { primitive, arity } => {
                 self.form("external", *arity);
                 self.text(primitive);

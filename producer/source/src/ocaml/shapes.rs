@@ -3,13 +3,14 @@
 use super::boundary::{
     Arrow, Boundary, Case, Exception, ExceptionKind, Field, Form, Record, Shape, ShapeId,
 };
+use super::forms::is_placed;
 use super::index::Index;
 use super::middle::outcomes::{Pool, Pooled};
 use super::middle::raising::Raising;
 use super::middle::signature::Exporter;
 use super::middle::types::{Head, Tables, Ty, Visibility};
 use super::reach::{bare, fields_of};
-use super::translate::{Findings, is_placed};
+use super::translate::Findings;
 use super::typed::{Comparison, Definition, Fidelity, Label, Type, TypeId};
 use foldhash::HashMap;
 
@@ -120,7 +121,7 @@ impl Describer<'_, '_> {
             (TypeId::ARRAY, _) => Form::Array(self.shape(&arguments[0], &ty.part(0).part(0))),
             _ if declaration.fidelity != Fidelity::Exact => Form::Opaque,
             _ if self.path(id) == "ref" => Form::Ref(self.shape(&arguments[0], &ty.part(0))),
-            (_, Definition::Abstract) => Form::Abstract,
+            (_, Definition::Abstract) if matches!(ty.head, Head::Abstract(_)) => Form::Abstract,
             (_, Definition::Variant(cases)) => {
                 let described = (0..).zip(cases).map(|(tag, case)| {
                     let grounds: Vec<_> = case.arguments.iter().map(ground).collect();

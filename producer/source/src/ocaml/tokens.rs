@@ -1,6 +1,6 @@
 //! A definition as a flat sequence that determines it, without its places.
 
-use super::forms::subpatterns;
+use super::forms::{is_placed, looks_inside, subpatterns};
 use super::typed::{
     Binding, Case, Constant, Constructor, ExceptionId, Expr, ExprKind, FormatPiece, Item, ItemKind,
     Label, Mention, Pattern, PatternKind, Type, TypeId, VarId,
@@ -27,6 +27,8 @@ pub enum Token<'a> {
     Format(&'a [FormatPiece]),
     Label(&'a Label),
     Text(&'a [u8]),
+    /// Code that can tell where in the file it stands.
+    Place,
 }
 
 pub fn item<'a>(item: &'a Item, out: &mut dyn FnMut(Token<'a>)) {
@@ -77,6 +79,11 @@ fn pattern<'a>(whole: &'a Pattern, out: &mut dyn FnMut(Token<'a>)) {
             out(Token::Form("..", usize::from(*low) * 256 + usize::from(*high)))
         }
         PatternKind::Tuple(_) => out(form(",")),
+        PatternKind::Construct(Constructor::Exception(id), _)
+            if is_placed(*id) && looks_inside(whole) =>
+        {
+            out(Token::Place)
+        }
         PatternKind::Construct(it, _) => out(constructor(*it)),
         PatternKind::Record(fields) => {
             out(form("{}"));

@@ -52,6 +52,8 @@ pub struct Members {
     pub running: Vec<usize>,
     /// Whether it has state that the applications of a functor would share, or not share.
     pub spans_functor: bool,
+    /// The abstract types of its values.
+    pub types: Vec<TypeId>,
 }
 
 pub struct Graph {
@@ -80,7 +82,10 @@ impl Graph {
                     tokens::item(item, &mut |token| {
                         powers |= own_powers(typed, index, &library, token);
                         match token {
-                            Token::Use(var) => needs.extend(graph.values.get(&var)),
+                            Token::Use(var) => {
+                                let vars = [var].into_iter().chain(index.functor_argument(var));
+                                needs.extend(vars.filter_map(|var| graph.values.get(&var)));
+                            }
                             Token::Passed(id, _) | Token::Exception(id) => {
                                 needs.extend(exceptions.get(&id));
                                 graph.tested.extend((!only_raises(typed, token)).then_some(id));
@@ -135,12 +140,16 @@ impl Graph {
     }
 
     /// All that a unit reaches on each side, in the order of the file.
-    pub fn reach<'t>(&self, typed: &'t Comparison, members: &Members) -> [Vec<&'t Item>; 2] {
+    pub fn reach<'t>(
+        &self,
+        typed: &'t Comparison,
+        members: &Members,
+    ) -> [Vec<(Option<FunctorId>, &'t Item)>; 2] {
         let exports = members.exports.iter().map(|&export| &typed.interface.values[export]);
         let nodes = self.closure([self.definers(exports), members.running.clone()].concat());
         [0, 1].map(|side| {
             let own = nodes.iter().filter(|&&node| self.nodes[node].side == side);
-            own.map(|&node| self.item(typed, node)).collect()
+            own.map(|&node| (self.nodes[node].functor, self.item(typed, node))).collect()
         })
     }
 
@@ -176,8 +185,9 @@ impl Graph {
         }
     }
 
-    /// The units that have values, in the order of the interface.
-    pub fn units(&self, typed: &Comparison, index: &Index) -> Vec<Members> {
+    /// The units that have values, in the order of the interface. Abstract types that are `revealed`
+    /// tie nothing together.
+    pub fn units(&self, typed: &Comparison, index: &Index, revealed: bool) -> Vec<Members> {
         // The members of the sets: nodes, exports, types, and the world outside each scope.
         let (exports, nodes) = (&typed.interface.values, self.nodes.len());
         let of_type = |id: TypeId| nodes + exports.len() + id.index();
@@ -206,21 +216,22 @@ impl Graph {
                     .iter()
                     .flat_map(|&id| &typed.exception(id).arguments)
                     .collect();
-                ties.extend(abstract_types(typed, stated).into_iter().map(of_type));
+                let types = abstract_types(typed, stated).into_iter().filter(|_| !revealed);
+                ties.extend(types.map(of_type));
             }
             tied[number] = !ties.is_empty();
             ties.into_iter().for_each(|tie| sets.join(number, tie));
         }
-        let mut abstracted = HashSet::default();
+
         for (position, export) in exports.iter().enumerate() {
             let touched: Vec<_> = export.touches.iter().map(|&id| Type::named(id, [])).collect();
             let stated = export.typing.iter().map(|typing| &typing.scheme.body).chain(&touched);
             let types = abstract_types(typed, stated.collect());
-            abstracted.extend((!types.is_empty()).then_some(position));
+
             let definers =
                 self.definers([export].into_iter()).into_iter().filter(|&node| tied[node]);
             definers
-                .chain(types.into_iter().map(of_type))
+                .chain(types.into_iter().filter(|_| !revealed).map(of_type))
                 .for_each(|tie| sets.join(nodes + position, tie));
         }
         let (mut units, mut numbers) = (Vec::<Members>::new(), HashMap::default());
@@ -237,14 +248,19 @@ impl Graph {
                 .into_iter()
                 .for_each(|&unit| units[unit].running.push(node));
         }
+        for shared in typed.interface.types.iter().map(|shared| shared.id) {
+            numbers
+                .get(&sets.find(of_type(shared)))
+                .into_iter()
+                .for_each(|&unit| units[unit].types.push(shared));
+        }
         for node in stateful {
             let Some(unit) = numbers.get(&sets.find(node)).map(|&unit| &mut units[unit]) else {
                 continue;
             };
             let functor = self.nodes[node].functor;
             // Two applications to one argument share their types, but not their state.
-            let typed_state =
-                functor.is_some() && unit.exports.iter().any(|it| abstracted.contains(it));
+            let typed_state = functor.is_some() && !unit.types.is_empty();
             unit.spans_functor |= functor != exports[unit.exports[0]].functor || typed_state;
         }
         units
@@ -292,7 +308,7 @@ fn own_powers(typed: &Comparison, index: &Index, library: &[Powers], token: Toke
             ALL
         }
         Origin::External { primitive, .. } => match primitive.strip_prefix('%') {
-            Some("makemutable" | "skolem.array_of_list") => allocates(true),
+            Some("makemutable" | "bytes_of_string" | "skolem.array_of_list") => allocates(true),
             None
             | Some(
                 "skolem.output" | "skolem.error_output" | "skolem.unknown" | "skolem.unsupported",

@@ -119,8 +119,19 @@ pub struct Local {
     pub ty: Ty,
     pub name: Option<Rc<str>>,
     pub place: Place,
-    /// It is a function that always returns and changes nothing, so an unused call can go.
-    pub harmless: bool,
+    pub nature: Nature,
+}
+
+/// What is known of a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nature {
+    Plain,
+    /// It always returns and changes nothing, so an unused call can go.
+    Harmless,
+    /// The same, and it appends two lists.
+    Append,
+    /// It prints a string, and nobody sees where one ends and the next begins.
+    Output,
 }
 
 /// The variables and types of a unit, and the block that is being built.
@@ -156,12 +167,28 @@ impl Code {
         }
     }
 
+    pub fn nature(&self, function: Atom) -> Nature {
+        function.var().map_or(Nature::Plain, |var| self.local(var).nature)
+    }
+
+    /// Whether a step changes nothing and always gives a value.
+    pub fn is_harmless(&self, step: &Step) -> bool {
+        match step.op {
+            Op::Apply | Op::Write | Op::Diverge | Op::Raise => false,
+            Op::Call => matches!(self.nature(step.args[0]), Nature::Harmless | Nature::Append),
+            Op::Lambda | Op::Functions(_) => true,
+            _ => {
+                step.blocks.iter().flat_map(|block| &block.steps).all(|step| self.is_harmless(step))
+            }
+        }
+    }
+
     pub fn fields(&self, ty: &Ty, tag: u32) -> Vec<Ty> {
         self.tables.fields(ty, tag, Some(self.side))
     }
 
     pub fn var(&mut self, ty: Ty) -> Var {
-        self.locals.push(Local { ty, name: None, place: self.place, harmless: false });
+        self.locals.push(Local { ty, name: None, place: self.place, nature: Nature::Plain });
         Var(self.locals.len() as u32 - 1)
     }
 

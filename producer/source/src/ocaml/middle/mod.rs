@@ -1,9 +1,11 @@
 //! The language between OCaml and the core, and the passes over it.
 //!
 //! It is the core with exceptions, functions of several parameters, mutual recursion and default
-//! arms. [`simplify`] removes what the translation left behind, [`raising`] finds what may raise,
+//! arms. [`simplify`] removes what the translation left behind, [`cells`] takes cells out of
+//! loops, [`raising`] finds what may raise,
 //! [`outcomes`] turns exceptions into results, and [`emit`] writes the core.
 
+pub mod cells;
 pub mod code;
 pub mod emit;
 mod fusion;

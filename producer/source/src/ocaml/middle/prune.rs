@@ -50,7 +50,7 @@ pub fn prune(code: &Code, block: &mut Block, used: &mut HashSet<Var>) {
         if matches!(step.op, Op::Functions(_)) {
             prune_functions(code, &mut step, used);
             kept.extend((!step.blocks.is_empty()).then_some(step));
-        } else if used.contains(&step.var) || !is_harmless(code, &step) {
+        } else if used.contains(&step.var) || !code.is_harmless(&step) {
             used.extend(step.args.iter().filter_map(|arg| arg.var()));
             step.blocks.iter_mut().for_each(|block| prune(code, block, used));
             kept.push(step);
@@ -70,13 +70,4 @@ fn prune_functions(code: &Code, step: &mut Step, used: &mut HashSet<Var>) {
     let mut flags = live.iter();
     step.blocks.retain(|_| flags.next() == Some(&true));
     names.retain(|name| used.contains(name));
-}
-
-fn is_harmless(code: &Code, step: &Step) -> bool {
-    match step.op {
-        Op::Apply | Op::Write | Op::Diverge | Op::Raise => false,
-        Op::Call => step.args[0].var().is_some_and(|function| code.local(function).harmless),
-        Op::Lambda | Op::Functions(_) => true,
-        _ => step.blocks.iter().flat_map(|block| &block.steps).all(|step| is_harmless(code, step)),
-    }
 }

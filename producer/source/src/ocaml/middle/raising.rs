@@ -310,9 +310,13 @@ fn passes_on(handler: &Block, exception: Atom) -> bool {
 fn may_loop(code: &Code, root: &Block) -> bool {
     let holds_code = |ty: &Ty| ty.any(&|head| matches!(head, Head::Arrow(_) | Head::Data(_)));
     !root.all(&mut |step| match step.op {
-        Op::Call => false,
+        Op::Functions(_) => {
+            step.blocks.iter().all(|body| body.all(&mut |step| step.op != Op::Call))
+        }
         Op::Alloc | Op::Write => !step.args.last().is_some_and(|&arg| holds_code(&code.ty(arg))),
-        Op::Data(_) => !step.args.iter().any(|&arg| code.ty(arg).has_arrow()),
+        Op::Data(_) if matches!(code.local(step.var).ty.head, Head::Data(_)) => {
+            !step.args.iter().any(|&arg| code.ty(arg).has_arrow())
+        }
         _ => true,
     })
 }

@@ -120,8 +120,8 @@ val set_int64_le : bytes -> int -> int64 -> unit
 (* Unsupported. *)
 
 external empty : bytes = "%skolem.unsupported"
-external unsafe_to_string : bytes -> string = "%skolem.unsupported"
-external unsafe_of_string : string -> bytes = "%skolem.unsupported"
+external unsafe_to_string : bytes -> string = "%bytes_to_string"
+external unsafe_of_string : string -> bytes = "%bytes_of_string"
 external unsafe_blit : bytes -> int -> bytes -> int -> int -> unit = "%skolem.unsupported"
 external unsafe_blit_string : string -> int -> bytes -> int -> int -> unit = "%skolem.unsupported"
 external unsafe_fill : bytes -> int -> int -> char -> unit = "%skolem.unsupported"

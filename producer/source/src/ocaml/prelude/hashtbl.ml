@@ -70,8 +70,10 @@ module type S = sig
 end
 
 module Make (Key : HashedType) = struct
+  let priv_argument = (Key.equal, Key.hash)
   type key = Key.t
-  type 'a t
+  type 'a t = { priv_unknown : (key * 'a) list } [@@skolem.hidden]
+
   external create : int -> 'a t = "%skolem.unsupported"
   external clear : 'a t -> unit = "%skolem.unsupported"
   external reset : 'a t -> unit = "%skolem.unsupported"
@@ -130,8 +132,10 @@ module type SeededS = sig
 end
 
 module MakeSeeded (Key : SeededHashedType) = struct
+  let priv_argument = (Key.equal, Key.hash)
   type key = Key.t
-  type 'a t
+  type 'a t = { priv_unknown : (key * 'a) list } [@@skolem.hidden]
+
   external create : ?random:bool -> int -> 'a t = "%skolem.unsupported"
   external clear : 'a t -> unit = "%skolem.unsupported"
   external reset : 'a t -> unit = "%skolem.unsupported"

@@ -54,6 +54,7 @@ module type S = sig
 end
 
 module Make (Key : OrderedType) = struct
+  let priv_argument = Key.compare
   type key = Key.t
   type 'a t = { priv_bindings : (key * 'a) list } [@@skolem.hidden]
 

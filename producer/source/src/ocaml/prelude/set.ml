@@ -50,6 +50,7 @@ module type S = sig
 end
 
 module Make (Element : OrderedType) = struct
+  let priv_argument = Element.compare
   type elt = Element.t
   type t = { priv_elements : elt list } [@@skolem.hidden]
 

@@ -1,15 +1,16 @@
 //! OCaml's integers from the core's, which are unbounded and divide as Euclid does.
 
-use super::building::Harm;
 use super::{Res, Translator};
 use crate::ocaml::Assumption;
 use crate::ocaml::middle::code::Atom::{self, Int};
+use crate::ocaml::middle::code::Nature;
 use crate::ocaml::middle::types::Ty;
 use crate::ocaml::typed::ExceptionId;
 use skolem_spec::Prim;
 
 const BITS: i128 = 63;
-const MIN_INT: i128 = -(1 << 62);
+pub const MAX_INT: i128 = (1 << 62) - 1;
+pub const MIN_INT: i128 = -(1 << 62);
 
 impl Translator<'_> {
     /// `None` for any other primitive.
@@ -41,7 +42,7 @@ impl Translator<'_> {
     }
 
     fn fitted(&mut self, exact: Atom) -> Atom {
-        if !self.wrap {
+        if !self.manner.wrap {
             self.findings.assumes.insert(Assumption::NoOverflow);
             return exact;
         }
@@ -97,7 +98,7 @@ impl Translator<'_> {
             }
             _ => {}
         }
-        self.helper(("land", None, Harm::None), &[a, b], Ty::int(), |this, it| {
+        self.helper(("land", None, Nature::Harmless), &[a, b], Ty::int(), |this, it| {
             let (a, b) = (it[0], it[1]);
             let uniform = this.between(-1, a, 0);
             let all_or_none = |this: &mut Self| {
@@ -144,7 +145,7 @@ impl Translator<'_> {
         if let Int(exponent @ 0..=BITS) = exponent {
             return Ok(Int(1 << exponent));
         }
-        self.helper(("power_of_two", None, Harm::None), &[exponent], Ty::int(), |this, it| {
+        self.helper(("power_of_two", None, Nature::Harmless), &[exponent], Ty::int(), |this, it| {
             let done = this.prim(Prim::AtMost, it[0], Int(0));
             this.branch(
                 done,

@@ -3,7 +3,7 @@
 use super::matching::{Clause, Outcome, Unmatched};
 use super::values::{Bound, Entry, Env, Source, Val};
 use super::{Res, Translator};
-use crate::ocaml::forms::{is_inert, is_value, may_end_in_tuple, variables};
+use crate::ocaml::forms::{function_in, is_inert, is_value, may_end_in_tuple, variables};
 use crate::ocaml::middle::code::{Atom, Op};
 use crate::ocaml::middle::types::{Head, Ty};
 use crate::ocaml::reach::fits;
@@ -53,25 +53,26 @@ impl<'a> Translator<'a> {
 
     /// The functions of the `let rec` of one of them.
     pub(super) fn members(&self, source: &Source<'a>) -> Res<Bound<'a>> {
-        let member =
-            |binding: &'a Binding| match (variables(&binding.pattern).first(), &binding.value.kind)
-            {
-                (Some(&(var, _)), ExprKind::Function(_)) => Ok((
-                    var,
-                    Entry::Function(Source {
-                        function: &binding.value,
-                        name: Some(var),
-                        ..source.clone()
-                    }),
-                )),
-                _ => self.unsupported("a `let rec` that defines more than functions"),
-            };
+        let member = |binding: &'a Binding| match (
+            variables(&binding.pattern).first(),
+            function_in(self.typed, &binding.value),
+        ) {
+            (Some(&(var, _)), Some(_)) => Ok((
+                var,
+                Entry::Function(Source {
+                    function: &binding.value,
+                    name: Some(var),
+                    ..source.clone()
+                }),
+            )),
+            _ => self.unsupported("a `let rec` that defines more than functions"),
+        };
         source.group.iter().map(member).collect()
     }
 
     fn binding(&mut self, binding: &'a Binding, env: &Env<'a>) -> Res<Bound<'a>> {
         let Binding { pattern, value } = binding;
-        if let (PatternKind::Var(var), ExprKind::Function(_)) = (&pattern.kind, &value.kind) {
+        if let (PatternKind::Var(var), Some(_)) = (&pattern.kind, function_in(self.typed, value)) {
             let (env, home) = (env.clone(), self.slot());
             let source =
                 Source { function: value, env, home, name: Some(*var), group: &[], within: None };
@@ -174,6 +175,11 @@ impl<'a> Translator<'a> {
         let (name, parameters) = (&variable.name, &variable.scheme.parameters);
         if !types.iter().all(fits) {
             return self.unsupported(format!("a use of `{name}` at a type that grows too large"));
+        }
+        if self.manner.unknown_modules.contains(&variable.place.file)
+            && self.operation(var, ground).is_some()
+        {
+            return self.unknown_operation(var, ground, env).map(Val::Atom);
         }
         let entry = match (&variable.origin, env.value(var).or(self.side.globals.get(&var))) {
             (Origin::External { arity, .. }, _) => return self.external(var, *arity, ground),

@@ -2,13 +2,11 @@
 
 use super::values::Slot;
 use super::{Res, Translator};
-use crate::ocaml::middle::code::{Atom, Block, Op, Var, atoms};
+use crate::ocaml::limits::TEXT_BYTES;
+use crate::ocaml::middle::code::{Atom, Block, Nature, Op, Var, atoms};
 use crate::ocaml::middle::types::{Head, Ty};
 use crate::ocaml::typed::Type;
 use skolem_spec::Prim;
-
-/// The most bytes of a literal. The kernel limits the depth of values.
-const TEXT_BYTES: usize = 1_500;
 
 /// A function that the translation itself supplies, once for each type.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -17,13 +15,6 @@ pub struct Helper {
     /// The OCaml type that it is for, if its operands' types do not tell.
     pub about: Option<Type>,
     pub params: Vec<Ty>,
-}
-
-/// Whether a helper always returns, and changes nothing.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Harm {
-    None,
-    Some,
 }
 
 impl Translator<'_> {
@@ -68,7 +59,7 @@ impl Translator<'_> {
     /// Calls a helper, and defines it first if need be. Its body may ask for it again.
     pub(super) fn helper(
         &mut self,
-        (name, about, harm): (&'static str, Option<&Type>, Harm),
+        (name, about, nature): (&'static str, Option<&Type>, Nature),
         args: &[Atom],
         result: Ty,
         body: impl FnOnce(&mut Self, Vec<Atom>) -> Res<Atom>,
@@ -79,7 +70,7 @@ impl Translator<'_> {
             return Ok(self.call(function, args));
         }
         let function = self.function_name(name, result);
-        self.code.local_mut(function).harmless = harm == Harm::None;
+        self.code.local_mut(function).nature = nature;
         self.side.helpers.insert(key, function);
         self.at(self.code.place, |this| this.define((function, this.side.root), params, body))?;
         Ok(self.call(function, args))

@@ -151,12 +151,32 @@ impl<'a> Translator<'a> {
                     let empty = self.prim(Prim::And, a?, b?);
                     return Ok(self.prim(Prim::Or, same, empty));
                 }
-                _ if fields_of(self.typed, id).iter().any(|field| field.mutable) => {
+                _ if !self.is_token(id)
+                    && fields_of(self.typed, id).iter().any(|field| field.mutable) =>
+                {
                     let [a, b] = [a, b].map(|record| self.cell_of(record, id));
                     return Ok(self.prim(Prim::Equal, a, b));
                 }
                 _ => {}
             }
+        }
+        // The module cannot copy a value whose type it does not know, so the client can tell.
+        let unknown = match bare(ground) {
+            Type::Named(id, _) => {
+                self.is_token(*id)
+                    || matches!(self.typed.declaration(*id).definition, Definition::Opaque)
+            }
+            other => matches!(other, Type::Var(_)),
+        };
+        if unknown {
+            let (role, operands) =
+                (Role::Unknown("physically_equal".into()), [a, b].map(|it| (ground.clone(), it)));
+            return self.call_unknown(
+                (role, None),
+                &operands,
+                &Type::named(TypeId::BOOL, []),
+                true,
+            );
         }
         let contents = Contents::of(self.typed, ground);
         if !contents.is_data() || !contents.variables.is_empty() {

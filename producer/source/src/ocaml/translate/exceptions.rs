@@ -4,15 +4,10 @@ use super::layout::{DELAYED, FAILED, FORCED, FORCING};
 use super::values::Env;
 use super::{Res, Translator};
 use crate::ocaml::Assumption;
-use crate::ocaml::forms::{catches_all, variables};
+use crate::ocaml::forms::{catches_all, is_placed, looks_inside};
 use crate::ocaml::middle::code::{Atom, Block, Op};
 use crate::ocaml::middle::types::{self, DataId, EXIT, Head, Ty, Visibility};
-use crate::ocaml::typed::{Case, ExceptionId, Pattern, PatternKind};
-
-/// Whether an exception's argument is a place in the source, which is not modelled.
-pub fn is_placed(id: ExceptionId) -> bool {
-    matches!(id, ExceptionId::MATCH_FAILURE | ExceptionId::ASSERT_FAILURE)
-}
+use crate::ocaml::typed::{Case, ExceptionId, Pattern};
 
 impl<'a> Translator<'a> {
     fn add_exception(&mut self, case: types::Case, visibility: Visibility) -> u32 {
@@ -96,19 +91,14 @@ impl<'a> Translator<'a> {
         Ok(self.data(tag, fields, Ty::exn()))
     }
 
-    /// The same as [`Self::exception`], for a pattern with these arguments.
-    pub(super) fn tested_exception<'p>(
+    /// The same as [`Self::exception`], for a pattern.
+    pub(super) fn tested_exception(
         &mut self,
         id: ExceptionId,
-        arguments: impl Iterator<Item = Option<&'p Pattern>>,
+        pattern: Option<&Pattern>,
         env: &Env,
     ) -> Res<(u32, Option<Atom>)> {
-        let ignores = |it: &Pattern| {
-            variables(it).is_empty() && crate::ocaml::forms::is_inert(self.typed, it)
-        };
-        if is_placed(id)
-            && !arguments.flatten().all(|it| matches!(it.kind, PatternKind::Any) || ignores(it))
-        {
+        if is_placed(id) && pattern.is_some_and(looks_inside) {
             return self.unsupported(format!("the place in a `{}`", self.typed.exception(id).name));
         }
         self.findings.catches_all |= id == ExceptionId::STACK_OVERFLOW;

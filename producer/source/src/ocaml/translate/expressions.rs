@@ -144,6 +144,7 @@ impl<'a> Translator<'a> {
 
     /// A float is the token of its bits.
     pub(super) fn constant(&mut self, constant: &Constant) -> Res<Atom> {
+        self.findings.extreme |= matches!(constant, Constant::Int(n) if n.unsigned_abs() >> 61 > 0);
         Ok(Atom::Int(match constant {
             Constant::Int(n) | Constant::Int64(n) | Constant::Nativeint(n) => (*n).into(),
             Constant::Int32(n) => (*n).into(),

@@ -2,12 +2,10 @@
 
 use super::{Res, Translator};
 use crate::ocaml::boundary::Role;
-use crate::ocaml::middle::code::{Atom, Var};
+use crate::ocaml::middle::code::{Atom, Nature, Var};
 use crate::ocaml::middle::types::{Head, Ty};
 use crate::ocaml::reach::{instances, is_abstract, reached};
-use crate::ocaml::typed::{
-    Definition, Fidelity, Label, Origin, Promise, Type, TypeId, Unsupported, VarId,
-};
+use crate::ocaml::typed::{Definition, Label, Origin, Promise, Type, TypeId, Unsupported, VarId};
 use std::sync::Arc;
 
 /// A parameter of the claim.
@@ -32,12 +30,18 @@ impl Translator<'_> {
             let (name, hides) = (&declaration.name, |id| is_abstract(self.typed, id));
             match &declaration.definition {
                 Definition::Unsupported(cause) => return self.unsupported(&cause.construct),
-                Definition::Opaque
-                    if reached(self.typed, arguments.iter()).into_iter().any(hides) =>
+                Definition::Abstract if self.manner.revealed => {
+                    let shown = self.revelation(id, &arguments)?;
+                    self.at(self.code.place, |this| this.check_crossing(&shown))?;
+                }
+                _ if (matches!(declaration.definition, Definition::Opaque)
+                    || self.is_token(id))
+                    && reached(self.typed, arguments.iter()).into_iter().any(hides) =>
                 {
                     return self.unsupported(format!("an abstract type inside a `{name}`"));
                 }
-                _ if declaration.fidelity == Fidelity::Hidden => {
+                _ if self.container(id).is_some() && !self.is_token(id) => {
+                    self.findings.blamed = self.container(id);
                     return self.unsupported(format!(
                         "a `{name}` that a client or another module can reach"
                     ));
@@ -49,7 +53,12 @@ impl Translator<'_> {
     }
 
     /// One parameter for each type, since a polymorphic function may look at its arguments.
-    fn unknown(&mut self, role: Role, declared: Option<VarId>, ground: &Type) -> Res<Atom> {
+    pub(super) fn unknown(
+        &mut self,
+        role: Role,
+        declared: Option<VarId>,
+        ground: &Type,
+    ) -> Res<Atom> {
         let ground = self.index.canonical_type(ground);
         // A whole program has no parameters.
         if self.sink.is_some() {
@@ -73,6 +82,9 @@ impl Translator<'_> {
             return self.unsupported(format!("an abstract type in the type of `{name}`"));
         }
         let var = self.function_name(name, ty);
+        if matches!(role, Role::Output | Role::ErrorOutput) {
+            self.code.local_mut(var).nature = Nature::Output;
+        }
         self.findings.unknowns.push(Unknown { role, declared, ground, var, gap: None });
         Ok(Atom::Var(var))
     }

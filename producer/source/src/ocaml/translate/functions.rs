@@ -2,8 +2,8 @@
 
 use super::values::{Argument, Body, Closure, Env, Identity, Operand, Source, Val};
 use super::{Res, Translator};
-use crate::ocaml::forms::{levels, primitive_of};
-use crate::ocaml::middle::code::Atom;
+use crate::ocaml::forms::{function_in, levels, primitive_of};
+use crate::ocaml::middle::code::{Atom, Nature};
 use crate::ocaml::middle::types::Ty;
 use crate::ocaml::reach::bare;
 use crate::ocaml::typed::{Expr, Label, Type};
@@ -66,10 +66,31 @@ impl<'a> Translator<'a> {
                 _ => self.branch(first, |_| Ok(Atom::Bool(true)), second)?,
             }));
         }
+        // `x |> f` is `f x`, in its order too.
+        if let (Some("%revapply"), [Some(argument), Some(function), rest @ ..]) =
+            (primitive_of(self.typed, function), operands)
+        {
+            return self.written_call(
+                whole,
+                function,
+                [Some(argument)].into_iter().chain(rest.iter().map(Option::as_ref)),
+                env,
+            );
+        }
+        self.written_call(whole, function, operands.iter().map(Option::as_ref), env)
+    }
+
+    fn written_call(
+        &mut self,
+        whole: &'a Expr,
+        function: &'a Expr,
+        operands: impl Iterator<Item = Option<&'a Expr>>,
+        env: &Env<'a>,
+    ) -> Res<Val<'a>> {
         let (mut arguments, mut rest) = (Vec::new(), &function.ty);
         for operand in operands {
             let optional = matches!(bare(rest), Type::Arrow(Label::Optional(_), ..));
-            let operand = operand.as_ref().map(|expr| Operand::Unevaluated(expr, env.clone()));
+            let operand = operand.map(|expr| Operand::Unevaluated(expr, env.clone()));
             arguments.push(Argument { operand, optional });
             if let Type::Arrow(_, _, to) = bare(rest) {
                 rest = to;
@@ -203,7 +224,11 @@ impl<'a> Translator<'a> {
         let params = operands.iter().map(|&operand| self.code.ty(operand)).collect();
         let copy = self.at(source.function.place, |this| {
             let name = source.name.map_or("f", |var| &this.typed.variable(var).name);
-            let copy = this.function_name(name.strip_prefix("priv_").unwrap_or(name), result);
+            let copy =
+                this.function_name(&name.replace("priv_", "").replace('@', "append"), result);
+            if name == "@" && this.is_library(source.function.place) {
+                this.code.local_mut(copy).nature = Nature::Append;
+            }
             this.side.copies.insert(key, copy);
             let env =
                 source.env.with(this.members(&Source { within: Some(home), ..source.clone() })?);
@@ -227,6 +252,9 @@ impl<'a> Translator<'a> {
         mut env: Env<'a>,
         arguments: Vec<Val<'a>>,
     ) -> Res<Val<'a>> {
+        for item in function_in(self.typed, function).map(|(items, _)| items).unwrap_or_default() {
+            env = self.local(item, &env)?;
+        }
         let mut levels: Vec<_> = levels(self.typed, function).into_iter().zip(arguments).collect();
         let Some(((whole, last), mut argument)) = levels.pop() else {
             return Ok(Val::Atom(Atom::Unit));

@@ -5,7 +5,7 @@ use super::{Res, Translator};
 use crate::ocaml::middle::code::Atom;
 use crate::ocaml::middle::types::{Head, Ty};
 use crate::ocaml::reach::{bare, free_variables, instances, is_abstract};
-use crate::ocaml::typed::{Export, ExportType, Expr, Type, TypeVar};
+use crate::ocaml::typed::{Export, ExportType, Expr, Origin, Type, TypeVar};
 use crate::ocaml::{Assumption, limits};
 use skolem_spec::Action;
 use skolem_verify::kernel::types::allows;
@@ -28,11 +28,15 @@ impl<'a> Translator<'a> {
             self.code.place = export.place;
             let typing = export.typing.as_ref().map_err(Clone::clone)?;
             self.check_crossing(&typing.scheme.body)?;
+            self.check_order_of_calls(export)?;
             self.note_promises(&typing.scheme.body, false);
             let mut indices = Vec::new();
             for (id, arguments) in instances(self.typed, &typing.scheme.body).into_iter().flatten()
             {
-                for argument in arguments.iter().filter(|_| is_abstract(self.typed, id)) {
+                for argument in arguments
+                    .iter()
+                    .filter(|_| is_abstract(self.typed, id) && !self.manner.revealed)
+                {
                     generic = true;
                     match argument {
                         Type::Var(variable) => indices.push(*variable),
@@ -76,6 +80,22 @@ impl<'a> Translator<'a> {
         Ok(all)
     }
 
+    /// With no interface file, clients see an `external` as one, and some have an order of their own.
+    fn check_order_of_calls(&self, export: &Export) -> Res<()> {
+        let [before, after] = export.sides.map(|var| match &self.typed.variable(var).origin {
+            Origin::External { primitive, .. }
+                if ["%sequand", "%sequor", "%revapply"].contains(&&**primitive) =>
+            {
+                Some(primitive)
+            }
+            _ => None,
+        });
+        match before == after || self.typed.interface.file.is_some() {
+            true => Ok(()),
+            false => self.unsupported("a value that only one side defines as a control operator"),
+        }
+    }
+
     /// An attribute on what a client supplies is an assumption.
     pub(super) fn note_promises(&mut self, ty: &Type, supplied: bool) {
         match ty {
@@ -103,7 +123,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    pub(super) fn export(&mut self, instance: &Instance<'a>, adapted: bool) -> Res<Atom> {
+    pub(super) fn export(&mut self, instance: &Instance<'a>) -> Res<Atom> {
         let (side, typing) = (self.code.side, instance.typing);
         let (var, env) = (
             instance.export.sides[side],
@@ -123,7 +143,12 @@ impl<'a> Translator<'a> {
             };
             this.name(value, var);
             let stated = this.stated(&instance.ground)?;
-            if adapted { this.adapt(value, &stated, false) } else { Ok(value) }
+            let value = if this.manner.wrap || this.manner.extreme {
+                this.bounded(value, &instance.ground, &[])?
+            } else {
+                value
+            };
+            if this.manner.adapted { this.adapt(value, &stated, false) } else { Ok(value) }
         })
     }
 

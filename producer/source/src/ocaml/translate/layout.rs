@@ -12,6 +12,9 @@ pub const DELAYED: u32 = 1;
 pub const FORCING: u32 = 2;
 pub const FAILED: u32 = 3;
 
+/// The type variables from here on stand for the abstract types of other modules.
+const TOKENS: usize = 1 << 20;
+
 impl Translator<'_> {
     /// The representation of a ground type on the current side.
     pub(super) fn ty(&mut self, ground: &Type) -> Res<Ty> {
@@ -51,6 +54,7 @@ impl Translator<'_> {
                 // The kernel takes an `int` to be the same at each call, and a token is one.
                 let tokens = reached(self.typed, [ty]).into_iter().any(|id| {
                     id == TypeId::EXN
+                        || self.is_token(id)
                         || matches!(self.typed.declaration(id).definition, Definition::Opaque)
                 });
                 if tokens && promises::allocates(&effect) {
@@ -88,6 +92,10 @@ impl Translator<'_> {
             (TypeId::LIST | TypeId::ARRAY, _) => Head::List,
             (TypeId::OPTION, _) => Head::Option,
             (TypeId::LAZY, _) => Head::Data(self.suspension()),
+            _ if self.is_token(id) => return Ok(self.token(id)),
+            (_, Definition::Abstract) if self.manner.revealed => {
+                return self.layout(&self.revelation(id, arguments)?, params);
+            }
             (_, Definition::Abstract) => return self.abstract_type(id, arguments),
             (_, Definition::Record { fields, .. }) if !self.is_boxed(id) => {
                 let parts = Ty::tuple(self.parts(fields, &declaration.parameters)?);
@@ -97,7 +105,7 @@ impl Translator<'_> {
             (_, Definition::Variant(_) | Definition::Record { .. }) => {
                 let id = self.index.canonical(id);
                 let open = arguments.iter().all(|argument| matches!(bare(argument), Type::Var(_)));
-                if !open && self.index.has_generic_abstract(id) {
+                if !open && !self.manner.revealed && self.index.has_generic_abstract(id) {
                     let name = &declaration.name;
                     return self.unsupported(format!(
                         "an instance of `{name}`, which has an abstract type"
@@ -105,11 +113,19 @@ impl Translator<'_> {
                 }
                 Head::Data(self.declare(id)?)
             }
-            // A number, or a token for a value that only unknown functions look into.
+            (_, Definition::Opaque | Definition::Unsupported(_)) => return Ok(self.token(id)),
             _ => return Ok(Ty::int()),
         };
         let ty = Ty::new(head, self.layouts_of(arguments, params)?);
         Ok(if matches!(id, TypeId::ARRAY | TypeId::LAZY) { ty.within(Head::Ref) } else { ty })
+    }
+
+    /// A value that only unknown functions look into. Its type may be any, as that of a variable may,
+    /// so the kernel must see it as one when it asks which cells may coincide.
+    fn token(&mut self, id: TypeId) -> Ty {
+        let number = TOKENS + self.index.canonical(id).index();
+        self.findings.compared.insert(number);
+        Ty::leaf(Head::Variable(number))
     }
 
     /// Whether a record is recursive, and so cannot be a tuple.
@@ -169,6 +185,15 @@ impl Translator<'_> {
             let cases = cases.map(|(name, fields)| Case { name: name.into(), fields });
             self.code.tables.declare("suspension", 1, cases.into())
         })
+    }
+
+    /// What an abstract type is on the first side.
+    pub(super) fn revelation(&self, id: TypeId, arguments: &[Type]) -> Res<Type> {
+        let Some(shared) = self.index.shared_type(id) else {
+            return self.unsupported("this abstract type");
+        };
+        let scheme = &self.typed.interface.types[shared].sides[0];
+        Ok(scheme.body.instantiate(&scheme.parameters, arguments))
     }
 
     /// A unit with a parameterised abstract type has one type variable.

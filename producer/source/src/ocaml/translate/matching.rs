@@ -197,7 +197,7 @@ impl<'a> Translator<'a> {
         let (bound, start) = (self.named_values(clause.pattern, &values), self.code.steps.len());
         let holds = self.atom(guard, &tree.env.with(bound))?;
         let mut quiet = |step: &Step| match step.op {
-            Op::Call => step.args[0].var().is_some_and(|it| self.code.local(it).harmless),
+            Op::Call => self.code.is_harmless(step),
             _ => !matches!(step.op, Op::Write | Op::Apply),
         };
         let mut steps = self.code.steps[start..].iter();
@@ -335,12 +335,11 @@ impl<'a> Translator<'a> {
     ) -> Res<Atom> {
         let (mut tags, mut stamps) = (HashMap::default(), HashMap::default());
         for (_, test) in rows.iter().flat_map(|row| &row.tests).filter(|it| it.0 == atom) {
-            let Some((constructor, inner)) = constructor(*test) else { continue };
+            let Some((constructor, _)) = constructor(*test) else { continue };
             let tag = match constructor {
                 Constructor::Variant(_, position) => position as u32,
                 Constructor::Exception(id) => {
-                    let (tag, stamp) =
-                        self.tested_exception(id, inner.iter().map(|it| it.pattern()), tree.env)?;
+                    let (tag, stamp) = self.tested_exception(id, test.pattern(), tree.env)?;
                     stamps.extend(stamp.map(|stamp| (tag, stamp)));
                     tag
                 }

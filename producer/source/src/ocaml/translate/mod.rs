@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod bindings;
+mod bounds;
 mod building;
 mod comparison;
 mod exceptions;
@@ -15,6 +16,7 @@ mod formats;
 mod functions;
 mod interface;
 mod layout;
+mod library;
 mod matching;
 mod primitives;
 mod records;
@@ -22,14 +24,13 @@ mod sequences;
 mod structural;
 mod values;
 
-pub use exceptions::is_placed;
 pub use externals::Unknown;
 pub use interface::Instance;
 
 use super::index::Index;
 use super::middle::code::{Atom, Block, Code, Op, Var};
 use super::middle::types::{DataId, Ty};
-use super::typed::{self, ExceptionId, Item, Place, Type, TypeId, Unsupported, VarId};
+use super::typed::{self, ExceptionId, FileId, Item, Place, Type, TypeId, Unsupported, VarId};
 use super::{Assumption, limits};
 use foldhash::{HashMap, HashSet};
 use std::collections::BTreeSet;
@@ -42,7 +43,7 @@ pub type Res<T> = Result<T, Unsupported>;
 pub struct Findings {
     pub unknowns: Vec<Unknown>,
     pub assumes: BTreeSet<Assumption>,
-    /// The type variables whose values are compared.
+    /// The type variables that become `int`: those whose values are compared, and tokens.
     pub compared: HashSet<usize>,
     /// For each side, the places at which a run leaves the model.
     pub gaps: [Vec<Unsupported>; 2],
@@ -51,6 +52,25 @@ pub struct Findings {
     pub catches_all: bool,
     /// Whether an unknown function is given exceptions, and so may print them.
     pub printable: bool,
+    /// Whether an integer near `min_int` or `max_int` is written.
+    pub extreme: bool,
+    /// After a failure, the prelude's file whose containers might do as unknown functions.
+    pub blamed: Option<FileId>,
+}
+
+/// How a unit is translated.
+#[derive(Clone, Default)]
+pub struct Manner {
+    /// The prelude's files whose containers are unknown functions.
+    pub unknown_modules: Vec<FileId>,
+    /// Arithmetic has 63 bits.
+    pub wrap: bool,
+    /// The abstract types, which the sides define alike, are shown as what they are.
+    pub revealed: bool,
+    /// Functions that an attribute speaks of are wrapped.
+    pub adapted: bool,
+    /// The unit is known to mention an integer near `min_int` or `max_int`.
+    pub extreme: bool,
 }
 
 /// What is known while one side is translated.
@@ -77,7 +97,7 @@ struct Side<'a> {
 pub struct Translator<'a> {
     typed: &'a typed::Comparison,
     index: &'a Index,
-    wrap: bool,
+    manner: Manner,
     pub code: Code,
     pub findings: Findings,
     side: Side<'a>,
@@ -87,18 +107,25 @@ pub struct Translator<'a> {
     boxed: HashMap<TypeId, bool>,
     /// In a whole program, the cell that holds the output so far, reversed.
     sink: Option<Atom>,
+    /// The file of the innermost expression, even if that is the prelude's.
+    file: FileId,
     steps: usize,
     depth: usize,
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(typed: &'a typed::Comparison, index: &'a Index, wrap: bool, place: Place) -> Self {
+    pub fn new(
+        typed: &'a typed::Comparison,
+        index: &'a Index,
+        manner: Manner,
+        place: Place,
+    ) -> Self {
         let (findings, side, layouts, declared, abstracts, boxed) = Default::default();
         let (code, sink, steps, depth) = (Code::new(place), None, 0, 0);
         Self {
             typed,
             index,
-            wrap,
+            manner,
             code,
             findings,
             side,
@@ -107,24 +134,22 @@ impl<'a> Translator<'a> {
             abstracts,
             boxed,
             sink,
+            file: place.file,
             steps,
             depth,
         }
     }
 
-    /// A side's program: its items, and then the tuple of the exported values. With `adapted`,
-    /// functions that an attribute speaks of are wrapped.
+    /// A side's program: its items, and then the tuple of the exported values.
     pub fn module(
         &mut self,
         side: usize,
         items: &[&'a Item],
         exports: &[Instance<'a>],
-        adapted: bool,
     ) -> Res<Block> {
         self.root(side, |this| {
             items.iter().try_for_each(|item| this.top_level(item))?;
-            let values =
-                exports.iter().map(|export| this.export(export, adapted)).collect::<Res<_>>()?;
+            let values = exports.iter().map(|export| this.export(export)).collect::<Res<_>>()?;
             Ok(this.tuple(values))
         })
     }
@@ -173,7 +198,7 @@ impl<'a> Translator<'a> {
 
     /// Takes one step down. Code of the library is put at the place of its caller.
     fn at<T>(&mut self, place: Place, step: impl FnOnce(&mut Self) -> Res<T>) -> Res<T> {
-        let outer = self.code.place;
+        let outer = (self.code.place, std::mem::replace(&mut self.file, place.file));
         if !self.is_library(place) {
             self.code.place = place;
         }
@@ -185,7 +210,7 @@ impl<'a> Translator<'a> {
             (_, true) => self.unsupported("code that is nested too deeply"),
             _ => step(self),
         };
-        (self.code.place, self.depth) = (outer, self.depth - 1);
+        ((self.code.place, self.file), self.depth) = (outer, self.depth - 1);
         result
     }
 

@@ -3,6 +3,7 @@
 use super::comparison::Relation;
 use super::values::{Body, Closure, Identity, Val};
 use super::{Res, Translator};
+use crate::ocaml::Assumption;
 use crate::ocaml::boundary::Role;
 use crate::ocaml::middle::code::Atom;
 use crate::ocaml::middle::types::Ty;
@@ -29,6 +30,7 @@ impl<'a> Translator<'a> {
         if arity == 0
             || matches!(&variable.origin, Origin::External { primitive, .. } if primitive == "%skolem.unsupported")
         {
+            self.findings.blamed = self.operation(var, ground);
             return self.unsupported(format!("`{}`", variable.name));
         }
         let identity =
@@ -64,7 +66,8 @@ impl<'a> Translator<'a> {
             }
             ("%skolem.format", [show, next, format]) => return self.format(format, show, next, ty),
             ("%skolem.order", [order, ..]) => {
-                self.check_order(order, types[1])?;
+                self.check_order(order, types[1])
+                    .inspect_err(|_| self.findings.blamed = Some(self.file))?;
                 return self.apply(order.clone(), arguments[1..].to_vec());
             }
             _ => {}
@@ -112,7 +115,7 @@ impl<'a> Translator<'a> {
             ("%skolem.output", &[text]) => self.output(Role::Output, text)?,
             ("%skolem.error_output", &[text]) => self.output(Role::ErrorOutput, text)?,
             ("%skolem.same_key", &[a, b]) => {
-                self.check_key(first)?;
+                self.check_key(first).inspect_err(|_| self.findings.blamed = Some(self.file))?;
                 self.compare(Relation::Equal, first, a, b)?
             }
             ("%skolem.unmodelled", _) => {
@@ -127,7 +130,11 @@ impl<'a> Translator<'a> {
                     *name == "%skolem.pure",
                 )?
             }
-            _ if name.starts_with('%') && !call.trusted => {
+            ("%bytes_to_string" | "%bytes_of_string", &[text]) => {
+                self.findings.assumes.insert(Assumption::UnsharedBytes);
+                if *name == "%bytes_to_string" { self.read(text) } else { self.cell(text) }
+            }
+            _ if name.starts_with('%') && !call.trusted && !is_numeric(name) => {
                 return self.unsupported(format!("the primitive `{name}`"));
             }
             _ => self.call_unknown(
@@ -149,4 +156,9 @@ impl<'a> Translator<'a> {
 fn is_harmless_cast(from: &Type, to: &Type) -> bool {
     let is_code = |ty: &Type| matches!(ty, Type::Named(TypeId::INT | TypeId::CHAR, _));
     from == to || (is_code(from) && is_code(to))
+}
+
+/// Whether a primitive of the compiler computes with floats or boxed integers, as a C function might.
+fn is_numeric(primitive: &str) -> bool {
+    ["int32", "int64", "nativeint", "float", "bswap"].iter().any(|kind| primitive.contains(kind))
 }

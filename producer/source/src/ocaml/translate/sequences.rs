@@ -1,8 +1,8 @@
 //! Strings are lists. Arrays and bytes are cells that hold lists.
 
-use super::building::Harm;
 use super::{Res, Translator};
 use crate::ocaml::middle::code::Atom::{self, Int};
+use crate::ocaml::middle::code::Nature;
 use crate::ocaml::middle::types::Ty;
 use skolem_spec::Prim;
 
@@ -51,7 +51,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn length(&mut self, list: Atom) -> Res<Atom> {
-        self.helper(("length", None, Harm::None), &[list], Ty::int(), |this, it| {
+        self.helper(("length", None, Nature::Harmless), &[list], Ty::int(), |this, it| {
             let longer = |this: &mut Self, _, tail| {
                 this.length(tail).map(|n| this.prim(Prim::Add, Int(1), n))
             };
@@ -60,17 +60,22 @@ impl Translator<'_> {
     }
 
     pub(super) fn append(&mut self, front: Atom, back: Atom) -> Res<Atom> {
-        self.helper(("append", None, Harm::None), &[front, back], self.code.ty(back), |this, it| {
-            let longer = |this: &mut Self, head, tail| {
-                this.append(tail, it[1]).map(|rest| this.cons(head, rest))
-            };
-            this.on_list(it[0], |_| Ok(it[1]), longer)
-        })
+        self.helper(
+            ("append", None, Nature::Append),
+            &[front, back],
+            self.code.ty(back),
+            |this, it| {
+                let longer = |this: &mut Self, head, tail| {
+                    this.append(tail, it[1]).map(|rest| this.cons(head, rest))
+                };
+                this.on_list(it[0], |_| Ok(it[1]), longer)
+            },
+        )
     }
 
     pub(super) fn reverse_onto(&mut self, front: Atom, back: Atom) -> Res<Atom> {
         self.helper(
-            ("reverse_onto", None, Harm::None),
+            ("reverse_onto", None, Nature::Harmless),
             &[front, back],
             self.code.ty(back),
             |this, it| {
@@ -96,7 +101,7 @@ impl Translator<'_> {
     /// The item as an option. A negative index never comes down to 0.
     fn lookup(&mut self, list: Atom, index: Atom) -> Res<Atom> {
         let ty = self.code.ty(list).part(0).within(crate::ocaml::middle::types::Head::Option);
-        self.helper(("item_at", None, Harm::None), &[list, index], ty.clone(), |this, it| {
+        self.helper(("item_at", None, Nature::Harmless), &[list, index], ty.clone(), |this, it| {
             this.on_list(
                 it[0],
                 |this| Ok(this.data(0, Vec::new(), ty.clone())),
@@ -131,7 +136,7 @@ impl Translator<'_> {
 
     fn replaced(&mut self, list: Atom, index: Atom, item: Atom) -> Res<Atom> {
         self.helper(
-            ("replaced", None, Harm::None),
+            ("replaced", None, Nature::Harmless),
             &[list, index, item],
             self.code.ty(list),
             |this, it| {

@@ -1,8 +1,8 @@
 //! Structural comparison, as the runtime does it: depth first, from left to right.
 
-use super::building::Harm;
 use super::{Res, Translator};
 use crate::ocaml::middle::code::Atom::{self, Bool, Int};
+use crate::ocaml::middle::code::Nature;
 use crate::ocaml::middle::types::Ty;
 use crate::ocaml::reach::{Contents, bare};
 use crate::ocaml::typed::{ConstructorDeclaration, Definition, Field, Type, TypeId};
@@ -81,9 +81,12 @@ impl Translator<'_> {
             }
             (_, Definition::Variant(_) | Definition::Record { .. }) => {
                 let name = ["equal", "order", "compare"][walk as usize];
-                let harm =
-                    if contents.functions || contents.cyclic { Harm::Some } else { Harm::None };
-                self.helper((name, Some(ground), harm), &[a, b], walk.ty(), |this, it| {
+                let nature = if contents.functions || contents.cyclic {
+                    Nature::Plain
+                } else {
+                    Nature::Harmless
+                };
+                self.helper((name, Some(ground), nature), &[a, b], walk.ty(), |this, it| {
                     this.declared_type(walk, id, arguments, it[0], it[1])
                 })
             }

@@ -1,10 +1,13 @@
 //! Inlining and constant folding. It moves no effect, and binds each variable anew.
 
-use super::code::{Atom, Block, Code, Op, Step, Var, atoms};
+use super::code::{Atom, Block, Code, Nature, Op, Step, Var, atoms};
 use super::fusion::fuse;
 use super::prune::{Census, prune};
 use foldhash::{HashMap, HashSet};
 use skolem_spec::Prim;
+use std::rc::Rc;
+
+mod output;
 
 const ROUNDS: usize = 12;
 /// The most steps of a function that is inlined at every call.
@@ -39,6 +42,8 @@ enum Known {
     Data(u32, Vec<Atom>),
     Truth(bool),
     Negation(Atom),
+    Text(Rc<[u8]>),
+    Appended(Atom, Atom),
 }
 
 struct Pass<'p> {
@@ -129,8 +134,23 @@ impl<'p> Pass<'p> {
                 Atom::Unit
             }
             (Op::Functions(names), _) => self.functions(old, names),
+            (Op::Text(bytes), _) => self.text(old, bytes.clone()),
+            (Op::Call, _) if self.code.nature(args[0]) == Nature::Append => self.append(old, args),
+            (Op::Apply, _)
+                if self.code.nature(args[0]) == Nature::Output
+                    && self.code.local(old.var).ty.is_unit() =>
+            {
+                self.print(old, args[0], args[1])
+            }
             (Op::Prim(prim), _) => self.primitive(old, *prim, args[0], args[1]),
             (Op::If, _) => self.conditional(old, args[0], [&old.blocks[0], &old.blocks[1]]),
+            (Op::Try, _)
+                if old.blocks[0]
+                    .all(&mut |step| !matches!(step.op, Op::Raise | Op::Call | Op::Apply)) =>
+            {
+                let value = self.splice(&old.blocks[0], &[]);
+                if self.halted { value } else { self.splice(&old.blocks[1], &[value]) }
+            }
             (Op::Match(tags), _) => self.selection(old, tags, args[0]),
             (Op::Data(tag), _) => {
                 let data = self.keep(old, old.op.clone(), args.clone(), Vec::new());
