@@ -5,7 +5,9 @@ use super::names::{Name, Wish};
 use super::outline::{Item, Prose};
 use super::phrase::{Level, Phrase};
 use super::simulation::Replay;
-use skolem_spec::{ExprId, KindId, LocationKind, Outcome, TypeId};
+use skolem_spec::{ExprId, KindId, LocationKind, Outcome, Type, TypeId};
+use skolem_verify::kernel::simulation::goal::Pair;
+use skolem_verify::kernel::values::Value;
 
 impl Replay<'_> {
     /// Brings an interpretation into scope, and gives its card.
@@ -32,6 +34,15 @@ impl Replay<'_> {
     pub(super) fn form_witnesses(&self, ty: TypeId, form: usize) -> Vec<Wish> {
         let forms = self.forms.iter().find(|(interpreted, _)| *interpreted == ty);
         forms.and_then(|(_, forms)| forms.get(form)).cloned().unwrap_or_default()
+    }
+
+    /// The values of a pair. The kernel keeps abstract ones in a box.
+    pub(super) fn unboxed(&self, pair: &Pair) -> [Value; 2] {
+        let hidden = matches!(self.notation().shape(Some(pair.ty)), Some(Type::Opaque(_)));
+        pair.values.map(|value| match self.session.values.as_constructor(value) {
+            Some((_, &[inner])) if hidden => inner,
+            _ => value,
+        })
     }
 
     /// Brings a kind into scope, and gives its card.

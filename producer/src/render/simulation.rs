@@ -396,7 +396,7 @@ impl Replay<'_> {
                 Some((value, self.sources[side as usize].subject(frame)?, ty))
             }
             Subject::Pair(value, position) => {
-                goal.related.get(position).map(|pair| (value, pair.values[0], pair.ty))
+                goal.related.get(position).map(|pair| (value, self.unboxed(pair)[0], pair.ty))
             }
             _ => None,
         }
@@ -448,7 +448,7 @@ impl Replay<'_> {
             search.offer(data, base(value), Some(ty));
         }
         for pair in goal.related.iter().skip(before.related) {
-            search.paired(pair.values, pair.ty);
+            search.paired(self.unboxed(pair), pair.ty);
         }
         for thread in &goal.threads {
             if let (Subject::Callee(callee), Control::Value(result)) =

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use skolem_spec::{Expr, Step};
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::lemmas::Power;
-use skolem_verify::kernel::values::Value;
+use skolem_verify::kernel::values::{Value, children};
 
 impl Interpreter<'_, '_, '_> {
     /// Unpacks the first abstract value that is new, and then proves the rest of the goal.
@@ -24,7 +24,9 @@ impl Interpreter<'_, '_, '_> {
         let Some((position, pair, ty)) = found else {
             return self.open_tied(goal, path).map(Some);
         };
-        let (first, [left, right]) = (goal.facts.unknowns, pair.values.map(Value::id));
+        let first = goal.facts.unknowns;
+        let [left, right] =
+            pair.values.map(|it| children(self.engine.values().node(it))[0]).map(Value::id);
         let cases = self.engine.script.apply(goal, Step::Cases(pair.ty, left, right))?;
         let guess = self.objects.guess.borrow();
         let forms = (0..guess.forms.len()).filter(|&it| guess.forms[it].ty == ty).map(Class::Form);

@@ -25,7 +25,12 @@ pub fn arbitrary(
 
 impl Session<'_> {
     /// Effects come from typing, so relatedness does not look at them.
-    pub fn pair(&mut self, ty: TypeId, values: [Value; 2]) -> Result<Pair> {
+    /// Abstract values are kept in a box, so that none is taken for a shared cell.
+    pub fn pair(&mut self, ty: TypeId, mut values: [Value; 2]) -> Result<Pair> {
+        if let Type::Opaque(_) = self.types.get(ty)? {
+            let [left, right] = values.map(|value| self.values.apply(Symbol::Data(0), vec![value]));
+            values = [left?, right?];
+        }
         Ok(Pair { ty: self.types.substitute(ty, &mut self.erasure)?, values })
     }
 
