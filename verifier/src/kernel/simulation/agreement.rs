@@ -45,6 +45,8 @@ impl Session<'_> {
         let guarded = position < goal.older || goal.has_progressed();
         ensure(guarded, "a hypothesis is used before both sides have stepped")?;
         let regions = self.touched(ty)?.ok_or("the type does not say all that a call does")?;
+        // The goals that this starts must not inherit the agreement: one may be that of this pair.
+        let started = self.pause(goal)?;
         for side in Side::BOTH {
             if self.holds_at(goal, side, functions[side as usize], ty)? {
                 goal.agreed.push(Agreement { functions, side, ty });
@@ -53,7 +55,7 @@ impl Session<'_> {
                 ensure(regions.is_empty(), "a side does not hold its function at this type")?;
             }
         }
-        self.pause(goal)
+        Ok(started)
     }
 
     /// Whether a side holds a value at this type or a smaller one.

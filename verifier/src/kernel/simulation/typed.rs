@@ -28,9 +28,8 @@ impl Session<'_> {
         for frame in &thread.stack {
             todo.extend(self.in_scope(side, frame)?);
         }
-        if let Control::Value(value) = thread.control {
-            todo.extend(self.entered(side, value, None)?);
-        } else if let Control::Call { function, argument, ty } = thread.control {
+        // A result has no type here, and what looks like a closure may be an integer.
+        if let Control::Call { function, argument, ty } = thread.control {
             todo.extend(ty.map(|ty| (function, ty)));
             todo.extend(ty.map(|ty| self.arrow(ty)).transpose()?.map(|ty| (argument, ty.0)));
             todo.extend(self.entered(side, function, Some(argument))?);
