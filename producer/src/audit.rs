@@ -58,7 +58,7 @@ pub(crate) fn standings(
         for unit in comparison.units() {
             let name = claim_name(&claim.name.text, unit);
             let standing = match comparison.translate(unit) {
-                Translation::Unchanged => Standing::Unchanged,
+                Translation::Unchanged(_) => Standing::Unchanged,
                 Translation::Unsupported(what) => {
                     Standing::Unsupported(Reason::unsupported(&comparison, &what).brief())
                 }

@@ -91,7 +91,7 @@ fn record(
 ) {
     let outcome = |verdict| Outcome { kept, time, ..Outcome::named(name.clone(), span, verdict) };
     report.outcomes.push(match finding {
-        Finding::Unchanged => return report.unchanged.push(name),
+        Finding::Unchanged(_) => return report.unchanged.push(name),
         Finding::Proved { assumes, .. } => Outcome { assumes, ..outcome(Verdict::Proved) },
         Finding::Refuted(client) => {
             let counterexample = Some(client.to_string());

@@ -32,8 +32,8 @@ pub(crate) enum Finding {
         same: bool,
     },
     Refuted(Client),
-    /// It cannot be modelled, but all its code is the same on both sides.
-    Unchanged,
+    /// It cannot be modelled, for this reason, but all its code is the same on both sides.
+    Unchanged(Reason),
     Unknown {
         reason: Reason,
         advice: Option<String>,
@@ -83,7 +83,7 @@ impl fmt::Display for Finding {
         out.pad(match self {
             Self::Proved { .. } => "proved",
             Self::Refuted(_) => "refuted",
-            Self::Unchanged => "unchanged",
+            Self::Unchanged(_) => "unchanged",
             Self::Unknown { .. } => "unknown",
         })
     }
@@ -121,7 +121,9 @@ pub(crate) fn judge(
 ) -> Judged {
     let start = Instant::now();
     let judged = guarded(|| match comparison.translate(unit) {
-        Translation::Unchanged => Finding::Unchanged.into(),
+        Translation::Unchanged(what) => {
+            Finding::Unchanged(Reason::unsupported(comparison, &what)).into()
+        }
         Translation::Unsupported(what) => Finding::unsupported(comparison, &what).into(),
         Translation::Modelled(mut modelled) => {
             modelled.goal.name = name.into();

@@ -21,13 +21,13 @@ impl Comparison {
     /// Costs time in proportion to what the unit reaches. It needs a deep stack.
     pub fn translate(&self, unit: &Unit) -> Translation {
         let whole = self.model_members(&unit.name, &unit.members, false);
-        let is_exact =
-            |modelled: &Res<Modelled>| modelled.as_ref().is_ok_and(|it| it.gaps.is_empty());
-        if !is_exact(&whole) && self.index.obstacle.is_none() {
+        let flaw =
+            |it: &Res<Modelled>| it.as_ref().map_or_else(Some, |it| it.gaps.first()).cloned();
+        if let Some(cause) = flaw(&whole).filter(|_| self.index.obstacle.is_none()) {
             if self.is_unchanged(&unit.members) {
-                return Translation::Unchanged;
+                return Translation::Unchanged(cause);
             }
-            let modelled = |part: &Members| is_exact(&self.model_members("part", part, true));
+            let modelled = |part: &Members| flaw(&self.model_members("part", part, true)).is_none();
             match self.model_parts(unit, |part| !self.is_unchanged(part) || modelled(part)) {
                 Some(Ok(rest)) => return Translation::Modelled(rest.into()),
                 // What stands in the way is in the code that has changed.

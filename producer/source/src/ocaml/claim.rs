@@ -17,7 +17,7 @@ use crate::elaborate::{Goal, Relation, Term};
 use foldhash::HashSet;
 use skolem_spec::{Program, Signature};
 use skolem_verify::kernel::library::Library;
-use skolem_verify::kernel::types::Types;
+use skolem_verify::kernel::types::{Part, Types};
 use skolem_verify::kernel::typing::{self, Mode};
 use skolem_verify::{Fault, Rejection};
 
@@ -105,10 +105,15 @@ impl Lowered {
             let mut exporter =
                 Exporter::new(&self.code.tables, Variables { merged, compared: &none });
             let signature = self.signature(&mut exporter);
-            exporter.types.check_signature(&signature).is_ok()
+            let mut all = signature.params.iter().chain([&signature.result]);
+            let hidden = all.any(|&ty| {
+                exporter.types.parts(ty).is_ok_and(|parts| parts.contains(&Part::PrivateCell))
+            });
+            !hidden && exporter.types.check_signature(&signature).is_ok()
         };
         let merged = [false, true].into_iter().find(can_state).ok_or_else(|| {
-            self.unsupported("mutable data that clients share, and that holds functions, cells or abstract values, or whose types overlap")
+            self.unsupported("mutable data that is shared with a client or another module, and is part of a variant, \
+ holds functions, cells or abstract values, or overlaps another type")
         })?;
         Ok(Variables { merged, compared: &self.findings.compared })
     }

@@ -36,6 +36,15 @@ pub fn variables(pattern: &Pattern) -> Vec<(VarId, &Pattern)> {
     found
 }
 
+/// The variable, if the pattern does nothing but bind it.
+pub fn as_variable(pattern: &Pattern) -> Option<VarId> {
+    match &pattern.kind {
+        PatternKind::Var(var) => Some(*var),
+        PatternKind::Alias(inner, var) if matches!(inner.kind, PatternKind::Any) => Some(*var),
+        _ => None,
+    }
+}
+
 fn is_sole(typed: &Comparison, constructor: Constructor) -> bool {
     let Constructor::Variant(id, _) = constructor else { return false };
     matches!(&typed.declaration(id).definition, Definition::Variant(cases) if cases.len() == 1)
@@ -74,7 +83,7 @@ pub fn is_inert(typed: &Comparison, pattern: &Pattern) -> bool {
 fn is_trivial(typed: &Comparison, pattern: &Pattern) -> bool {
     match &pattern.kind {
         PatternKind::Any | PatternKind::Var(_) => true,
-        PatternKind::Alias(inner, _) => is_trivial(typed, inner),
+
         PatternKind::Tuple(parts) => parts.iter().all(|part| is_trivial(typed, part)),
         PatternKind::Construct(constructor, inner) => {
             inner.is_empty() && is_sole(typed, *constructor)

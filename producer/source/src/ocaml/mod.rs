@@ -77,7 +77,7 @@ pub enum Translation {
     Modelled(Box<Modelled>),
     Unsupported(Unsupported),
     /// It cannot be modelled, but all the code that it reaches is the same on both sides.
-    Unchanged,
+    Unchanged(Unsupported),
 }
 
 /// A unit as a claim.
@@ -106,6 +106,8 @@ pub enum Assumption {
     DistinctExceptions,
     /// Bytes that an unsafe conversion shares with a string are not changed while that is in use.
     UnsharedBytes,
+    /// No unsafe access is out of bounds.
+    InBounds,
 }
 
 impl fmt::Display for Assumption {
@@ -118,6 +120,7 @@ impl fmt::Display for Assumption {
             Self::TotalOrder => "total-order",
             Self::DistinctExceptions => "distinct-exceptions",
             Self::UnsharedBytes => "unshared-bytes",
+            Self::InBounds => "in-bounds",
         })
     }
 }

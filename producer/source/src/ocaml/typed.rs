@@ -436,7 +436,8 @@ pub struct Pattern {
 pub enum PatternKind {
     Any,
     Var(VarId),
-    /// The variable's type may be more general than the pattern's, as in `None as x`.
+    /// The variable's type may be more general than the pattern's, as in `None as x`. In a case,
+    /// `(x : t)` is `_ as x`, as it is for the compiler, which moves no default past it.
     Alias(Box<Pattern>, VarId),
     Constant(Constant),
     /// Characters from the first to the second, which is not smaller.

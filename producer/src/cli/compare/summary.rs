@@ -112,7 +112,7 @@ impl<'a> Summary<'a> {
                 format!("no client can tell the change{}", assuming(assumes)),
                 None,
             ),
-            Finding::Unchanged => (Status::Unchanged, "its code has not changed".into(), None),
+            Finding::Unchanged(_) => (Status::Unchanged, "its code has not changed".into(), None),
             Finding::Refuted(client) => {
                 (Status::Refuted, "its behaviour changes".into(), Some(client.to_string()))
             }
@@ -140,7 +140,7 @@ impl<'a> Summary<'a> {
                 self.quiet.proved.extend(names());
                 self.quiet.assumes.extend(assumes.iter().cloned());
             }
-            Finding::Unchanged => self.quiet.unchanged.extend(names()),
+            Finding::Unchanged(_) => self.quiet.unchanged.extend(names()),
             Finding::Proved { assumes, .. } => {
                 self.line(
                     "proved",
@@ -209,7 +209,7 @@ fn object(
             object["client"] = json!(client.program);
             object["prints"] = json!({"before": client.outputs[0], "after": client.outputs[1]});
         }
-        Finding::Unchanged => {}
+        Finding::Unchanged(reason) => object["reason"] = reason.brief().into(),
         Finding::Unknown { reason, advice, unsupported } => {
             object["reason"] = reason.brief().into();
             object["unsupported"] = json!(unsupported);

@@ -2,10 +2,11 @@
 
 use super::{Res, Translator};
 use crate::ocaml::Assumption;
+use crate::ocaml::boundary::Role;
 use crate::ocaml::middle::code::Atom::{self, Int};
 use crate::ocaml::middle::code::Nature;
 use crate::ocaml::middle::types::Ty;
-use crate::ocaml::typed::ExceptionId;
+use crate::ocaml::typed::{ExceptionId, Type, TypeId};
 use skolem_spec::Prim;
 
 const BITS: i128 = 63;
@@ -137,7 +138,14 @@ impl Translator<'_> {
         }
         let specified = self.between(0, count, BITS);
         self.branch(specified, shifted, |this| {
-            this.gap("a shift by a count that may be outside 0 to 63", &Ty::int())
+            // The manual leaves the result open, but it is the same function on both sides.
+            let int = Type::named(TypeId::INT, []);
+            this.call_unknown(
+                (Role::Unknown(name[1..].into()), None),
+                &[a, count].map(|it| (int.clone(), it)),
+                &int,
+                true,
+            )
         })
     }
 

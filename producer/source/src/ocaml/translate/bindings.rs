@@ -3,7 +3,9 @@
 use super::matching::{Clause, Outcome, Unmatched};
 use super::values::{Bound, Entry, Env, Source, Val};
 use super::{Res, Translator};
-use crate::ocaml::forms::{function_in, is_inert, is_value, may_end_in_tuple, variables};
+use crate::ocaml::forms::{
+    as_variable, function_in, is_inert, is_value, may_end_in_tuple, variables,
+};
 use crate::ocaml::middle::code::{Atom, Op};
 use crate::ocaml::middle::types::{Head, Ty};
 use crate::ocaml::reach::fits;
@@ -114,12 +116,10 @@ impl<'a> Translator<'a> {
         value: Val<'a>,
         env: &Env<'a>,
     ) -> Res<Bound<'a>> {
-        let atom = match (&pattern.kind, value) {
-            (PatternKind::Any, _) => return Ok(Vec::new()),
-            (PatternKind::Var(var), Val::Atom(atom)) => {
-                return Ok(vec![self.entry(*var, atom, false)]);
-            }
-            (PatternKind::Var(var), known) => return Ok(vec![(*var, Entry::Value(known))]),
+        let atom = match (as_variable(pattern), value) {
+            _ if matches!(pattern.kind, PatternKind::Any) => return Ok(Vec::new()),
+            (Some(var), Val::Atom(atom)) => return Ok(vec![self.entry(var, atom, false)]),
+            (Some(var), known) => return Ok(vec![(var, Entry::Value(known))]),
             (_, value) => self.reify(value)?,
         };
         let mut bound = Vec::new();

@@ -5,11 +5,11 @@ use super::values::{Body, Val};
 use super::{Res, Translator};
 use crate::ocaml::Assumption;
 use crate::ocaml::boundary::Role;
-use crate::ocaml::forms::{levels, primitive_of};
+use crate::ocaml::forms::{as_variable, levels, primitive_of};
 use crate::ocaml::middle::code::Atom::{self, Bool, Int};
 use crate::ocaml::middle::types::{Head, Ty};
 use crate::ocaml::reach::{Contents, bare, fields_of};
-use crate::ocaml::typed::{Definition, Expr, ExprKind, Origin, PatternKind, Type, TypeId};
+use crate::ocaml::typed::{Definition, Expr, ExprKind, Origin, Type, TypeId};
 use skolem_spec::Prim;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -225,9 +225,7 @@ impl<'a> Translator<'a> {
         let levels = levels(self.typed, function);
         let [(_, first), (_, second)] = levels[..] else { return false };
         let ([first], [second]) = (&first.cases[..], &second.cases[..]) else { return false };
-        let (PatternKind::Var(a), PatternKind::Var(b)) =
-            (&first.pattern.kind, &second.pattern.kind)
-        else {
+        let (Some(a), Some(b)) = (as_variable(&first.pattern), as_variable(&second.pattern)) else {
             return false;
         };
         let Some(ExprKind::Apply(compare, operands)) = second.body.as_ref().map(|body| &body.kind)
@@ -239,7 +237,7 @@ impl<'a> Translator<'a> {
             _ => None,
         };
         let operands: Vec<_> = operands.iter().map(var).collect();
-        let both = operands == [Some(*a), Some(*b)] || operands == [Some(*b), Some(*a)];
+        let both = operands == [Some(a), Some(b)] || operands == [Some(b), Some(a)];
         both && second.guard.is_none() && primitive_of(self.typed, compare) == Some("%compare")
     }
 }

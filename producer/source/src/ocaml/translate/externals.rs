@@ -144,10 +144,16 @@ impl Translator<'_> {
         let (side, place) = (self.code.side, self.code.place);
         self.findings.gaps[side].push(Unsupported { construct: construct.into(), place });
         let role = Role::Unknown(["unmodelled_before", "unmodelled_after"][side].into());
-        let exception =
-            self.call_unknown((role.clone(), None), &[], &Type::named(TypeId::EXN, []), false)?;
+        let never = self.undefined(role.clone(), ty)?;
         let own = |it: &&mut Unknown| it.role == role && it.declared.is_none();
         self.findings.unknowns.iter_mut().filter(own).for_each(|it| it.gap = Some(side));
+        Ok(never)
+    }
+
+    /// Raises whatever an unknown function gives.
+    pub(super) fn undefined(&mut self, role: Role, ty: &Ty) -> Res<Atom> {
+        let exception =
+            self.call_unknown((role, None), &[], &Type::named(TypeId::EXN, []), false)?;
         Ok(self.raise(exception, ty))
     }
 }

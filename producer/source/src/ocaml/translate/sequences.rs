@@ -1,9 +1,11 @@
 //! Strings are lists. Arrays and bytes are cells that hold lists.
 
 use super::{Res, Translator};
+use crate::ocaml::Assumption;
+use crate::ocaml::boundary::Role;
 use crate::ocaml::middle::code::Atom::{self, Int};
 use crate::ocaml::middle::code::Nature;
-use crate::ocaml::middle::types::Ty;
+use crate::ocaml::middle::types::{Head, Ty};
 use skolem_spec::Prim;
 
 impl Translator<'_> {
@@ -94,13 +96,16 @@ impl Translator<'_> {
     fn out_of_bounds(&mut self, checked: bool, ty: &Ty) -> Res<Atom> {
         match checked {
             true => self.invalid_argument("index out of bounds", ty),
-            false => self.gap("an unsafe access that may be out of bounds", ty),
+            false => {
+                self.findings.assumes.insert(Assumption::InBounds);
+                self.undefined(Role::Unknown("out_of_bounds".into()), ty)
+            }
         }
     }
 
     /// The item as an option. A negative index never comes down to 0.
     fn lookup(&mut self, list: Atom, index: Atom) -> Res<Atom> {
-        let ty = self.code.ty(list).part(0).within(crate::ocaml::middle::types::Head::Option);
+        let ty = self.code.ty(list).part(0).within(Head::Option);
         self.helper(("item_at", None, Nature::Harmless), &[list, index], ty.clone(), |this, it| {
             this.on_list(
                 it[0],

@@ -309,6 +309,7 @@ impl Typer<'_> {
         let mut patterns = Vec::new();
         for arm in arms {
             let (mut binder, mut found) = (Binder::default(), Vec::new());
+            binder.in_case = true;
             outcomes(arm.pattern, &mut found);
             let ty = |raised| if raised { Self::base(TypeId::EXN) } else { scrutinee };
             let wanted: Vec<_> =

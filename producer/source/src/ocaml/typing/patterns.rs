@@ -12,6 +12,8 @@ use foldhash::HashMap;
 /// The variables of one pattern, or of all the patterns of one `let`.
 #[derive(Default)]
 pub(super) struct Binder {
+    /// Whether the pattern is that of a case, and not of a definition.
+    pub in_case: bool,
     pub bound: Vec<(Name, VarId)>,
     /// Also those of earlier alternatives, each with whether it is in `bound`.
     known: HashMap<Name, (VarId, bool)>,
@@ -193,7 +195,14 @@ impl Typer<'_> {
             P::Constraint(inner, ty) => {
                 let ty = self.annotation(ty, env)?;
                 self.unify(span, "pattern", ty, expected)?;
-                return self.pattern(inner, ty, env, binder);
+                let typed = self.pattern(inner, ty, env, binder)?;
+                match (&inner.kind, &typed.kind) {
+                    (P::Var(_), &PatternKind::Var(id)) if binder.in_case => PatternKind::Alias(
+                        Box::new(Pattern { kind: PatternKind::Any, ..typed }),
+                        id,
+                    ),
+                    _ => return Ok(typed),
+                }
             }
             P::Lazy(inner) => {
                 let content = self.content(TypeId::LAZY, span, "pattern", expected)?;
