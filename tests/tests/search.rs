@@ -111,3 +111,45 @@ fn a_misspelt_name_in_a_hint_is_reported_before_any_search() {
         with invariant exists n -> !cuont = n end";
     assert_eq!(reason(text), "test.sk:3:37: no variable is named `cuont`");
 }
+
+#[test]
+fn laws_about_data_are_inferred() {
+    assert_all_proved(&read("pairs/data.sk"));
+}
+
+#[test]
+fn phases_of_private_state_are_inferred() {
+    assert_all_proved(&read("pairs/phases.sk"));
+}
+
+/// Each edit makes the claim of that name false.
+#[test]
+fn near_misses_of_laws_and_phases_are_refuted() {
+    let edits = [
+        ("data", "two_list_queue", "front := onto !back []", "front := !back"),
+        ("data", "running_total_and_count", "t := !t + x", "t := x"),
+        ("data", "filter_with_accumulator", "[] -> onto acc []", "[] -> acc"),
+        ("data", "map_that_may_raise", "Ok (onto acc [])", "Ok acc"),
+        ("data", "observers_in_either_order", "(onto !all [])", "!all"),
+        ("data", "stored_functions", "b := w else a := w", "a := w else b := w"),
+        ("data", "memoised_formula", "(n, v) ::", "(n + 1, v) ::"),
+        ("phases", "even_during_the_callback_only", "!c + 2", "!c + 3"),
+        ("phases", "deferred_divergence_with_shared_flags", "else y := true", "else ()"),
+    ];
+    for (file, name, old, new) in edits {
+        let text = read(&format!("pairs/{file}.sk"));
+        let mut parts = text.split("\nclaim ");
+        let definitions = parts.next().expect("a heading");
+        let claim = parts.find(|claim| claim.starts_with(name)).expect(name);
+        assert!(claim.contains(old), "{name}");
+        let report = prove(&format!("{definitions}\nclaim {}", claim.replace(old, new)));
+        assert_eq!(report.outcomes[0].verdict, Verdict::Refuted, "{name}");
+    }
+}
+
+#[test]
+fn a_long_chain_of_conditions_meets_its_closed_form() {
+    let arms: String = (0..1100).map(|n| format!("if x = {n} then {} else ", 2 * n)).collect();
+    let closed_form = "if 0 <= x && x < 1100 then 2 * x else 1";
+    assert_all_proved(&format!("claim chain (x : int) : int = {arms} 1 === {closed_form}"));
+}

@@ -19,6 +19,9 @@ use skolem_verify::kernel::simulation::Purpose;
 const LEAST_WORK: (u64, u64) = (60_000, 100);
 /// How many times that the first attempt gets in the first round.
 const FIRST_SCALE: u64 = 12;
+/// How many times more the first attempt gets where the others are held back. Stopping it wastes
+/// the work of the plan at hand.
+const HEAD_START: u64 = 48;
 /// By how much the work grows from one round to the next.
 const GROWTH: u64 = 6;
 /// An attempt goes on only with at least so many times the work.
@@ -99,6 +102,7 @@ impl Attempts {
         let number = self.made.get(&key).map_or(next, |(number, _)| *number);
         let waiting = self.made.values().filter(|(_, it)| matches!(it, Outcome::CutShort(..)));
         let share = match waiting.filter(|(other, _)| *other < number).count() as u64 {
+            0 if number == 1 && self.handicap > 1 => self.scale.saturating_mul(HEAD_START),
             0 => self.scale,
             ahead => self.scale / (ahead + 1) / self.handicap,
         };
@@ -107,6 +111,8 @@ impl Attempts {
             .entry(key)
             .or_insert_with(|| (number, Outcome::CutShort(0, Box::new(Agenda::new(first)))));
         let work = (LEAST_WORK.0 + LEAST_WORK.1 * size).saturating_mul(share.max(1));
+        let work =
+            work.saturating_add(if number == 1 { simulation::work_for_size(size) } else { 0 });
         if let Outcome::CutShort(had, agenda) = outcome
             && work / RETRY >= *had
         {

@@ -64,10 +64,30 @@ pub(crate) fn solve(values: &mut Values, facts: &Facts, extra: &[Value]) -> Answ
     let all = together(facts, extra);
     let near = cone::connected(values, facts, extra);
     let first = (!extra.is_empty() && near.len() < all.len()).then(|| search(values, &near));
-    match first
+    let searched = first
         .filter(|(outcome, _)| matches!(outcome, Outcome::Refuted(_)))
-        .unwrap_or_else(|| search(values, &all))
-    {
+        .unwrap_or_else(|| search(values, &all));
+    answer(values, facts, extra, searched)
+}
+
+/// Like [`solve`], but uses only some of the facts. A model need not satisfy the others.
+pub(crate) fn solve_from(
+    values: &mut Values,
+    facts: &Facts,
+    used: &[Value],
+    extra: &[Value],
+) -> Answer {
+    let searched = search(values, &[extra, used].concat());
+    answer(values, facts, extra, searched)
+}
+
+fn answer(
+    values: &mut Values,
+    facts: &Facts,
+    extra: &[Value],
+    searched: (Outcome, Trace),
+) -> Answer {
+    match searched {
         (Outcome::Refuted(refutation), trace) => {
             proof::write(values, facts, extra, &trace, &refutation)
                 .map_or(Answer::Unknown, Answer::Contradiction)

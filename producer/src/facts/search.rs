@@ -19,6 +19,8 @@ use std::collections::hash_map::Entry;
 const DEPTH: u32 = 600;
 /// Once a case is given up a proof is unlikely, and only so many more are searched for a model.
 const SPARE_CASES: u32 = 8;
+/// With more disequations than this, a run of them is taken at once.
+const RUN: usize = 32;
 
 pub(super) enum Outcome {
     Refuted(Refutation),
@@ -394,6 +396,7 @@ impl<'a> Search<'a> {
         }
         for equation in collapsed {
             if self.axiom(equation)? {
+                self.exclude_neighbours(equation)?;
                 return Ok(Move::Again);
             }
         }
@@ -404,6 +407,25 @@ impl<'a> Search<'a> {
             return Ok(Move::Again);
         }
         self.repair_products(candidate)
+    }
+
+    /// A candidate that has met one of a run of excluded values would try all the others in turn.
+    fn exclude_neighbours(&mut self, equation: Value) -> Progress {
+        let p = arguments(self.values, equation)[0];
+        if self.case.disequations.len() <= RUN {
+            return Ok(());
+        }
+        for step in [1, -1] {
+            let mut next = p;
+            loop {
+                next = self.values.linear(step, &[(1, next)])?;
+                let equation = self.values.not(next)?;
+                if self.decided(equation)? != Some(false) || !self.axiom(equation)? {
+                    break;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The conjunction of a clause that the candidate breaks, with the fewest conjuncts left.

@@ -293,6 +293,9 @@ impl Reader<'_> {
                 ("left", [inner]) => return self.on(Side::Left, inner),
                 ("right", [inner]) => return self.on(Side::Right, inner),
                 ("size", [inner]) if self.find_view(name).is_none() => return self.size(inner),
+                ("related", [left, right]) if self.find_view(name).is_none() => {
+                    return self.related(left, right);
+                }
                 ("old" | "left" | "right", _) => {
                     return flaw(format!("`{name}` takes one argument; put it in parentheses"));
                 }
@@ -320,6 +323,23 @@ impl Reader<'_> {
         }
         let arguments: Vec<_> = arguments.iter().map(|argument| argument.value).collect();
         primitives::apply(self.setting.values, name, &arguments).map(Datum::from)
+    }
+
+    /// `related l r`: that a left and a right value behave alike, though they may hold functions.
+    fn related(&mut self, left: &Expr, right: &Expr) -> Read<Datum> {
+        let (left, right) = (self.on(Side::Left, left)?, self.on(Side::Right, right)?);
+        let Some((Side::Left, ty)) = left.origin else {
+            return flaw("`related` takes a variable or a cell's content of the left side first");
+        };
+        if self.context.path != Value::TRUE || self.context.view.is_some() {
+            return flaw(
+                "`related` cannot stand in a view or under a condition; put the `if` in its second argument",
+            );
+        }
+        let partner = self.fresh()?;
+        self.now.relations.push((ty, [left.value, partner]));
+        self.now.equations.push([partner, right.value]);
+        Ok(self.setting.values.equal(partner, right.value)?.into())
     }
 
     /// `size (v x)`: in how many of its steps the view uses a view again.

@@ -107,6 +107,8 @@ pub(crate) struct Description {
     /// Each depends only on those before it.
     pub holdings: Vec<Holding>,
     pub facts: Vec<(Value, Span)>,
+    /// Left values that are related at a type, each with the parameter for its right value.
+    pub relations: Vec<(TypeId, [Value; 2])>,
     /// Pairs of values from which a witness can be read off.
     pub equations: Vec<[Value; 2]>,
     /// A value, and what it is built as if it has that constructor.

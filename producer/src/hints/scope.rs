@@ -7,7 +7,7 @@ use skolem_source::elaborate::{Goal, Vocabulary};
 use skolem_source::syntax::ast::{Expr, ExprKind, Ghost, Pattern, PatternKind, Statement};
 
 /// The words that have a meaning of their own in a formula.
-const WORDS: [&str; 7] = ["old", "left", "right", "size", "fst", "snd", "result"];
+const WORDS: [&str; 8] = ["related", "old", "left", "right", "size", "fst", "snd", "result"];
 
 /// The names that some hints use, and those that they bind anywhere.
 #[derive(Default)]

@@ -27,11 +27,14 @@ const GUIDED: u64 = 16;
 const UNROLLING_BUDGET: u64 = 6_000_000;
 /// The most work of one attempt, which bounds its memory.
 const LAST_BUDGET: u64 = 200_000_000;
+/// The round after which only the plans that scale go on.
+const LAST_GUESSING_BUDGET: u64 = 12_000_000;
 
 /// How far the search for one proof has got. A search that was stopped goes on from there.
 pub(crate) struct Agenda {
     /// The side of the claim that the problem has on its left.
     first: Side,
+    has_begun: bool,
     /// The plans that this round has yet to try, and those that wait for the next.
     plans: VecDeque<Plan>,
     postponed: VecDeque<Plan>,
@@ -54,12 +57,19 @@ pub(crate) fn simulate(
     Agenda::new(Side::Left).pursue(types, problem, work, deadline)
 }
 
+/// The further work that a proof about so many variables may take. Each split copies the facts, so
+/// it grows with the square.
+pub(crate) fn work_for_size(size: u64) -> u64 {
+    size.saturating_pow(2).min(LAST_BUDGET / GROWTH)
+}
+
 impl Agenda {
     /// For a problem that has this side of the claim on its left.
     pub(crate) fn new(first: Side) -> Self {
         Self {
             first,
-            plans: Plan::all().into(),
+            has_begun: false,
+            plans: VecDeque::new(),
             postponed: VecDeque::new(),
             ran_out: false,
             budget: FIRST_BUDGET,
@@ -70,7 +80,7 @@ impl Agenda {
 
     /// Whether more work would change nothing.
     pub(crate) fn is_out_of_ideas(&self) -> bool {
-        self.plans.is_empty()
+        self.has_begun && self.plans.is_empty()
     }
 
     /// Goes on as [`simulate`] does. The programs must have the same canonical forms each time.
@@ -81,10 +91,13 @@ impl Agenda {
         mut work: u64,
         deadline: &Deadline,
     ) -> Result<Simulation, Stuck> {
-        let subject = Subject::new(types, problem, self.first).map_err(|rejection| {
-            self.plans.clear();
-            Stuck::new(super::reasons::of_rejection(&rejection))
-        })?;
+        let is_fresh = !std::mem::replace(&mut self.has_begun, true);
+        let subject = Subject::new(types, problem, self.first)
+            .map_err(|rejection| Stuck::new(super::reasons::of_rejection(&rejection)))?;
+        if is_fresh {
+            self.findings.on_data = subject.has_recursive_data(types);
+            self.plans = Plan::all(self.findings.on_data).into();
+        }
         while let Some(&plan) = self.plans.front().filter(|_| work > 0 && !deadline.has_passed()) {
             if !plan.is_worth_trying(&self.findings) {
                 self.postponed.push_back(plan);
@@ -114,7 +127,9 @@ impl Agenda {
     fn allowance(&self, plan: Plan, problem: Problem) -> u64 {
         let guided = problem.advice.is_some_and(|advice| advice.vocabulary.is_some());
         let least = if self.findings.unbounded { 0 } else { UNROLLING_BUDGET };
-        (self.budget * plan.weight() * if guided { GUIDED } else { 1 }).clamp(least, LAST_BUDGET)
+        let share = self.budget * plan.weight() * if guided { GUIDED } else { 1 };
+        let size = problem.programs.iter().map(|program| program.vars.len() as u64).sum();
+        (share.max(least) + if plan.scales() { work_for_size(size) } else { 0 }).min(LAST_BUDGET)
     }
 
     /// Of the ways to fail, the plainest that had the full invariants says most.
@@ -146,6 +161,7 @@ impl Agenda {
         {
             self.budget *= GROWTH;
             self.plans = std::mem::take(&mut self.postponed);
+            self.plans.retain(|plan| plan.scales() || self.budget <= LAST_GUESSING_BUDGET);
         }
     }
 }
@@ -172,9 +188,12 @@ fn attempt(
         let definitions = plan.defines.then(|| Definitions::new(session.types, subject)).flatten();
         sources.extend(definitions.as_ref().map(|definitions| definitions as &dyn Source));
         sources.extend([&annotations as &dyn Source, &Inferred]);
-        let script = Script::new(session, deadline);
+        let mut script = Script::new(session, deadline);
+        script.vocabulary = plan.vocabulary();
         let mut engine = Engine::new(script, problem, subject, &sources, plan, findings);
-        match engine.start(goal) {
+        let outcome = engine.start(goal);
+        engine.findings.has_data |= engine.script.has_data;
+        match outcome {
             Ok(()) => return engine.script.finish(),
             Err(Fail::Replan) => stand_ins = engine.script.session.stand_ins,
             Err(fail) => return Err(sources.iter().fold(fail, |fail, it| it.explain(fail))),

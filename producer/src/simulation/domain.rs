@@ -119,6 +119,23 @@ impl Domain {
         Ok(Self { features, given, forms, guards: both_ways })
     }
 
+    /// Adds features and guards, before any point.
+    pub(super) fn extend(&mut self, features: &[Value], guards: &[Value]) {
+        self.features.splice(self.given..self.given, features.iter().copied());
+        for &guard in guards {
+            if self.guards.iter().all(|known| known.0 != guard) {
+                self.guards.push((guard, None));
+            }
+        }
+    }
+
+    /// The expressions whose values make a point.
+    pub(super) fn probes(&self) -> Vec<Value> {
+        let forms = self.forms.iter().map(|form| form.value);
+        let guards = self.guards.iter().map(|guard| guard.0);
+        self.features.iter().copied().chain(forms).chain(guards).collect()
+    }
+
     /// Adds the point at which expressions have these values. Fails if one has none.
     pub(super) fn add(&mut self, mut eval: impl FnMut(Value) -> Option<IBig>) -> Option<()> {
         let features =

@@ -46,6 +46,8 @@ pub(crate) struct Path {
     /// How many such calls each side has made to catch up, since the sides were last in step.
     pub(super) caught_up: [u32; 2],
     pub(super) peeled: bool,
+    /// How many conditions have held outside recursion, each leaving another path for later.
+    pub(super) forks: u32,
     /// The calls of unknown functions passed inside recursive functions.
     pub(super) visited: Vec<[Option<Point>; 2]>,
     /// The names and cells from this unknown on have not yet stood in a square.
@@ -63,6 +65,13 @@ pub(crate) struct Path {
     /// For hints: the first function that the goal called, and the arguments of the calls since.
     pub entered: Option<(Side, BlockId)>,
     pub arguments: Vec<(Side, VarId, Value)>,
+}
+
+impl Path {
+    /// Whether a side is inside a function that has called itself.
+    pub(super) fn is_recursing(&self) -> bool {
+        self.watches.iter().any(Watch::is_recursing)
+    }
 }
 
 /// Where a side waits for the other.
@@ -107,11 +116,22 @@ impl<'a, 'b> Engine<'a, 'b> {
         &mut self.script.session.values
     }
 
+    /// Proves the first goal. A function is defined only when a run reaches it, so laws are
+    /// guessed again for as long as that gives new ones.
     pub(super) fn start(&mut self, goal: Goal) -> Search {
-        self.sources.iter().for_each(|source| source.start(self, &goal));
-        let mut path = Path::default();
-        self.resume(&mut path);
-        self.prove(goal, path)
+        let mark = self.script.mark();
+        loop {
+            self.script.logic.consulted = usize::MAX;
+            self.sources.iter().for_each(|source| source.start(self, &goal));
+            let mut path = Path::default();
+            self.resume(&mut path);
+            match self.prove(goal.fork()?, path) {
+                Err(Fail::Stuck(_)) if self.script.has_new_functions() => {
+                    self.script.roll_back(mark)
+                }
+                outcome => return outcome,
+            }
+        }
     }
 
     /// Notes that control has come from the context.
@@ -149,6 +169,7 @@ impl<'a, 'b> Engine<'a, 'b> {
             goal = self.open_names(goal, path)?;
             goal = self.sources.iter().try_fold(goal, |goal, it| it.resume(self, goal))?;
         }
+        goal = self.with_types(goal)?;
         if path.choices {
             match self.choice(&goal) {
                 Some(choice) => return self.choose(goal, path, choice),
@@ -163,6 +184,7 @@ impl<'a, 'b> Engine<'a, 'b> {
                     Err(stop) => return self.unblock(goal, path, side, stop),
                 };
         }
+        let goal = self.with_types(goal)?;
         let places = Side::BOTH.map(|side| self.place(&goal, path, side));
         let next = match halts {
             [Halt::Diverged, Halt::Diverged] => {
@@ -196,6 +218,11 @@ impl<'a, 'b> Engine<'a, 'b> {
                 || halts[1] == Halt::Unknown && halts[0] != Halt::Unknown,
         );
         next.map_err(|fail| self.locate(fail, places[first].or(places[1 - first])))
+    }
+
+    /// The theorems that laws need hold of well-typed data only.
+    fn with_types(&mut self, goal: Goal) -> Search<Goal> {
+        if self.script.guesses_laws() { self.script.note_types(goal) } else { Ok(goal) }
     }
 
     fn lone_call(&self, side: Side) -> String {
@@ -313,10 +340,10 @@ impl<'a, 'b> Engine<'a, 'b> {
                 {
                     return Ok(Some(goal));
                 }
-                let cases = self.script.apply(goal, Step::Branch(side))?;
-                self.cases(cases, path, Some(condition))
+                self.branch(goal, path, side, condition)
             }
             Stop::Shape(value, _) => {
+                let goal = self.with_types(goal)?;
                 path.watches[side as usize].branches += 1;
                 let pair = goal.related.iter().find(|pair| pair.values[side as usize] == value);
                 let step = pair.map_or(Step::Branch(side), |pair| {
@@ -353,10 +380,14 @@ impl<'a, 'b> Engine<'a, 'b> {
             .zip(model.as_ref())
             .and_then(|(condition, model)| model.truth(self.values(), condition));
         let last = cases.len().saturating_sub(1);
+        let forks = u32::from(condition.is_some() && !path.is_recursing());
         for (number, case) in cases.into_iter().enumerate() {
             path.model = if likely == Some(number == 0) {
                 model.clone()
-            } else if let Some(found) = self.script.close_if_absurd(&case)? {
+            } else if let Some(found) = match forks {
+                0 => self.script.close_if_absurd(&case)?,
+                _ => self.script.close_case(&case)?,
+            } {
                 found.map(Rc::new)
             } else {
                 continue;
@@ -364,7 +395,7 @@ impl<'a, 'b> Engine<'a, 'b> {
             if number == last {
                 return Ok(Some(case));
             }
-            self.prove(case, path.clone())?;
+            self.prove(case, Path { forks: path.forks + forks, ..path.clone() })?;
         }
         Ok(None)
     }

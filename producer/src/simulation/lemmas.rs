@@ -145,6 +145,7 @@ impl Engine<'_, '_> {
         }
         let mut setting = Setting::new(self.plan.precision, &goal, &reach.numbers);
         setting.callees = sides(&points).count();
+        setting.others.clone_from(&reach.data);
         let requires = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
         let (id, cells) = (LemmaId(goal.lemmas.len() as u32), reach.owned.clone());
         self.inferences.push(Inference {
@@ -428,6 +429,7 @@ impl Engine<'_, '_> {
             offset: template.params.len() as u32,
             callees: 0,
             is_outcome: true,
+            others: Vec::new(),
             ..requires.setting().clone()
         };
         let (mut numbers, free) = (Vec::new(), requires.free(&mut session.values, &template)?);

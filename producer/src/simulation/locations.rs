@@ -3,9 +3,12 @@
 use super::abstraction::{Abstraction, Setting};
 use super::engine::{Engine, Next, Path};
 use super::motion::Motion;
+use super::phases::Phases;
+use super::plan::Twist;
 use super::script::{Fail, Guess, Search, follows, only};
 use super::shape::{Kind, Typed, field_vars, fields};
 use super::template::{Packing, tidy};
+use super::vocabulary::Vocabulary;
 use crate::facts::param;
 use foldhash::{HashMap, HashSet};
 use skolem_spec::{Expr, Location, LocationId, Side, Step, Type, TypeId, VarId};
@@ -33,6 +36,8 @@ pub(crate) struct Reach {
     pub sites: Vec<usize>,
     /// The unknown numbers met on the way.
     pub numbers: Vec<Value>,
+    /// The other unknowns that are the same on both sides, if laws may speak of them.
+    pub data: Vec<Typed>,
     /// The values of the variables that closures capture.
     pub captured: Vec<(Side, VarId, Value)>,
 }
@@ -42,6 +47,7 @@ pub(crate) struct Site {
     pub cells: Vec<Address>,
     pub(super) state: Abstraction,
     motion: Motion,
+    phases: Option<Phases>,
     doom: Option<(Side, Value)>,
     packing: Packing,
     /// Its state at its creation.
@@ -122,6 +128,11 @@ impl Engine<'_, '_> {
                 reach.owned.push(address);
                 todo.push(self.content(address, cell.content)?);
             } else {
+                let is_plain = session.types.is_plain(ty)?;
+                reach.data.extend(
+                    (is_plain && self.script.vocabulary == Some(Vocabulary::Entries))
+                        .then_some(typed),
+                );
                 reach.sites.extend(self.owner(side, value));
             }
         }
@@ -161,6 +172,9 @@ impl Engine<'_, '_> {
         sheltered: &[Typed],
     ) -> Next {
         for site in 0..self.sites.len() {
+            if self.sites[site].phases.is_some() && Phases::advance(&goal, site) {
+                goal = self.open(goal, path, site)?;
+            }
             if goal.locations[site].open {
                 goal = self.close(goal, path, site)?;
             }
@@ -176,7 +190,7 @@ impl Engine<'_, '_> {
         if roots.is_empty() || self.reach(&goal, &roots)?.owned.is_empty() {
             return Ok(Some(goal));
         }
-        self.findings.inferred = true;
+        (self.findings.inferred, self.findings.stateful) = (true, true);
         let (mark, mut leaks) = (self.script.mark(), Vec::new());
         loop {
             let mut path = path.clone();
@@ -247,12 +261,18 @@ impl Engine<'_, '_> {
             .iter()
             .map(|&cell| self.content(cell, goal.heaps[cell.side as usize][&cell.value].content))
             .collect::<Search<Vec<_>>>()?;
-        let setting = Setting::new(self.plan.precision, goal, &reach.numbers);
+        let phased = self.plan.twist == Twist::Phases && !cells.is_empty();
+        let phases = phased.then(Phases::default);
+        let ghosts = phased.then(|| Phases::initial(self.script.session.types));
+        let roots: Vec<_> = ghosts.into_iter().flatten().chain(roots).collect();
+        let mut setting = Setting::new(self.plan.precision, goal, &reach.numbers);
+        setting.others.clone_from(&reach.data);
         let state = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
         Ok(Site {
             cells,
             state,
             motion: Motion::default(),
+            phases,
             doom: None,
             packing: Packing::default(),
             initial: Vec::new(),
@@ -264,7 +284,8 @@ impl Engine<'_, '_> {
     /// Creates the newest site's location and proves the goal, as often as the guess changes.
     fn infer(&mut self, goal: &Goal, path: &Path, reach: &Reach) -> Search {
         let (site, mark, mut generation) = (self.sites.len() - 1, self.script.mark(), 0);
-        let found = contents(goal, &reach.owned).unwrap_or_default();
+        let ghosts = vec![Value::FALSE; self.sites[site].phases.map_or(0, |_| Phases::COUNT)];
+        let found = [&ghosts[..], &contents(goal, &reach.owned).unwrap_or_default()].concat();
         let mut polish = Polish::Rough;
         loop {
             let mut path = path.clone();
@@ -273,7 +294,7 @@ impl Engine<'_, '_> {
                     != self.sites[site].state.generation
                 {
                     let mut state = self.sites[site].state.clone();
-                    self.suggest(&mut state, reach, 0)?;
+                    self.suggest(&mut state, reach, ghosts.len())?;
                     (self.sites[site].state, self.sites[site].doom) = (state, None);
                 }
                 self.sites[site].state.absorb(&mut self.script, self.subject, goal, &found, &[])?;
@@ -285,6 +306,11 @@ impl Engine<'_, '_> {
                 (Err(Fail::Stuck(_) | Fail::Retry(_)), Polish::Tidy) => Polish::Untidy,
                 (Err(Fail::Retry(Guess::Location(changed))), _)
                     if changed == site && self.sites[site].leak.is_none() =>
+                {
+                    polish
+                }
+                (Err(Fail::Stuck(_)), Polish::Rough)
+                    if self.sites[site].state.refine(&mut self.script.session, self.subject)? =>
                 {
                     polish
                 }
@@ -303,11 +329,12 @@ impl Engine<'_, '_> {
         polish: Polish,
     ) -> Search<Goal> {
         let (goal, witnesses) = self.witness(goal, path, site, found)?;
-        let (session, Site { cells, state, motion, doom, packing, initial, .. }) =
+        let (session, Site { cells, state, motion, phases, doom, packing, initial, .. }) =
             (&mut self.script.session, &mut self.sites[site]);
         let mut template = state.template(session)?;
         let values = &mut session.values;
-        motion.update(values, state, &template)?;
+        motion.update(values, state, &template, phases.is_some())?;
+        phases.iter_mut().for_each(|phases| *phases = Phases::of(&template));
         let (mut always, mut guarantee) =
             (motion.always.formula(values)?, motion.guarantee.formula(values)?);
         if polish == Polish::Tidy {
@@ -369,15 +396,16 @@ impl Engine<'_, '_> {
         let retry = Err(Fail::Retry(Guess::Location(site)));
         let found = contents(&goal, &self.sites[site].cells)
             .ok_or_else(|| Fail::stuck("a cell of an invariant is given away"))?;
-        if self.sites[site].state.absorb(&mut self.script, self.subject, &goal, &found, &[])? {
+        let Site { phases, packing, state, .. } = &mut self.sites[site];
+        let old = packing.scatter(&goal.locations[site].state);
+        let ghosts = phases.map(|it| it.next(&mut self.script.session.values, &goal, site, &old));
+        let found: Vec<_> = ghosts.transpose()?.into_iter().flatten().chain(found).collect();
+        if state.absorb(&mut self.script, self.subject, &goal, &found, &[])? {
             return retry;
         }
         let (goal, witnesses) = self.witness(goal, path, site, &found)?;
-        if self.note_constants(site, &witnesses)? {
-            return retry;
-        }
+        self.note_constants(site, &witnesses)?;
         let Site { motion, doom, packing, .. } = &mut self.sites[site];
-        let old = packing.scatter(&goal.locations[site].state);
         if motion.always.absorb(&mut self.script.session.values, &goal.facts, &old, &witnesses)? {
             *doom = None;
             return retry;
@@ -387,21 +415,25 @@ impl Engine<'_, '_> {
     }
 
     /// A constant that is stored in a cell may be a state of a protocol.
-    fn note_constants(&mut self, site: usize, witnesses: &[Value]) -> Search<bool> {
-        let (session, state) = (&mut self.script.session, &mut self.sites[site].state);
+    fn note_constants(&mut self, site: usize, witnesses: &[Value]) -> Search {
+        let (session, Site { state, phases, .. }) =
+            (&mut self.script.session, &mut self.sites[site]);
         if !self.plan.precision.is_bounded() {
-            return Ok(false);
+            return Ok(());
+        }
+        for guard in
+            phases.map(|it| it.cases(&mut session.values)).transpose()?.into_iter().flatten()
+        {
+            state.reserve_guard(guard);
         }
         let template = state.template(session)?;
-        let mut new = false;
         for (leaf, about) in state.free(&mut session.values, &template)? {
             let stored = session.values.instantiate(leaf, witnesses)?;
             if about.kind == Kind::Number && session.values.as_int(stored).is_some() {
-                let guard = session.values.equal(leaf, stored)?;
-                new |= state.add_guard(session, self.subject, guard)?;
+                state.reserve_guard(session.values.equal(leaf, stored)?);
             }
         }
-        Ok(new)
+        Ok(())
     }
 
     /// Weakens each guarantee until the call that now returns has kept it.
@@ -503,13 +535,8 @@ impl Engine<'_, '_> {
                         instance.unknowns,
                     )?
                     && (self.values().scope(guard).params > 0 || instance.entry != Entry::Created)
-                    && self.sites[site].state.add_guard(
-                        &mut self.script.session,
-                        self.subject,
-                        guard,
-                    )?
                 {
-                    return Err(Fail::Retry(Guess::Location(site)));
+                    self.sites[site].state.reserve_guard(guard);
                 }
             }
         }

@@ -6,10 +6,12 @@ use foldhash::HashMap;
 use skolem_spec::{
     Expr, FactProof, FactStep, FunctionId, Side, Step, Symbol, Theorem, TheoremId, Type, TypeId,
 };
+use skolem_verify::kernel;
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::theory::Template;
+use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::values::{Value, Values};
 
 /// The most orders of its parameters in which a function is compared with an earlier one.
@@ -23,6 +25,11 @@ pub(crate) struct Logic {
     pub functions: Vec<Defined>,
     /// What the programs call the parameters of those that come from them.
     pub parameter_names: HashMap<FunctionId, Vec<String>>,
+    /// Those among them that no program has, by their names and the types of their lists.
+    pub(super) vocabulary: HashMap<(String, TypeId), Value>,
+    pub(super) invented: usize,
+    /// The fewest of the programs' own that there have been when laws were guessed.
+    pub(super) consulted: usize,
     /// For each function that has been asked about, the theorems that bound its result's size.
     bounds: HashMap<FunctionId, Vec<TheoremId>>,
 }
@@ -262,4 +269,37 @@ fn orders(wanted: &[TypeId], offered: &[TypeId]) -> Vec<Vec<usize>> {
         orders = orders.iter().flat_map(extend).take(ORDERS).collect();
     }
     orders
+}
+
+/// Some value of a type, for a place that does not matter.
+pub(crate) fn any_value(
+    values: &mut Values,
+    types: &mut Types,
+    ty: TypeId,
+) -> kernel::Result<Value> {
+    for depth in 1..8 {
+        if let Some(value) = shallow_value(values, types, ty, depth)? {
+            return Ok(value);
+        }
+    }
+    Ok(Value::FALSE)
+}
+
+fn shallow_value(
+    values: &mut Values,
+    types: &mut Types,
+    ty: TypeId,
+    depth: u32,
+) -> kernel::Result<Option<Value>> {
+    if !is_data(types.get(ty)?) {
+        return Ok(Some(Value::FALSE));
+    }
+    let Some(depth) = depth.checked_sub(1) else { return Ok(None) };
+    for (tag, case) in (0..).zip(types.constructors(ty)?) {
+        let fields = case.into_iter().map(|field| shallow_value(values, types, field, depth));
+        if let Some(fields) = fields.collect::<kernel::Result<Option<Vec<_>>>>()? {
+            return values.apply(Symbol::Data(tag), fields).map(Some);
+        }
+    }
+    Ok(None)
 }

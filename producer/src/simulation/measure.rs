@@ -6,17 +6,23 @@ use skolem_spec::Symbol;
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::values::{Value, Values, children};
 
+/// The most numbers whose spread is tried.
+const SPREAD: usize = 4;
+
 /// What one proof of a lemma has shown about its recursion.
 #[derive(Default)]
 pub(super) struct Descent {
     /// The conditions on the parameters that the function tests.
     pub conditions: Vec<Value>,
-    /// The facts and the arguments at each recursive call.
-    pub calls: Vec<(Facts, Vec<Value>)>,
+    pub calls: Vec<Recursion>,
 }
 
+/// The facts and the arguments at a recursive call.
+type Recursion = (Facts, Vec<Value>);
+
 /// A distance to each condition's boundary, each number and each size; and then the conditions
-/// themselves, for calls that only move from one case to another.
+/// themselves, for calls that only move from one case to another; and then how far the numbers lie
+/// above the least of them, for calls that permute them.
 fn candidates(
     values: &mut Values,
     descent: &Descent,
@@ -44,6 +50,21 @@ fn candidates(
             candidates.push(values.apply(Symbol::Ite, vec![condition, yes, no])?);
         }
     }
+    let numbers: Vec<_> =
+        free.iter().filter(|it| it.1.kind == Kind::Number).map(|it| it.0).collect();
+    if let [first, rest @ ..] = &numbers[..]
+        && (1..SPREAD).contains(&rest.len())
+    {
+        let (mut least, mut most) = (*first, *first);
+        for &number in rest {
+            let (below, above) = (values.less(number, least)?, values.less(most, number)?);
+            least = values.apply(Symbol::Ite, vec![below, number, least])?;
+            most = values.apply(Symbol::Ite, vec![above, number, most])?;
+        }
+        for &number in [most].iter().chain(&numbers) {
+            candidates.push(values.linear(0, &[(1, number), (-1, least)])?);
+        }
+    }
     Ok(candidates)
 }
 
@@ -54,31 +75,51 @@ pub(super) fn find(
     free: &[(Value, Leaf)],
 ) -> Search<Option<Vec<Value>>> {
     let candidates = candidates(&mut script.session.values, descent, free)?;
-    let (mut measure, mut calls) = (Vec::new(), descent.calls.iter().collect::<Vec<_>>());
-    'component: while !calls.is_empty() {
-        'candidate: for &candidate in &candidates {
+    let (mut measure, mut calls) = (Vec::new(), descent.calls.clone());
+    while !calls.is_empty() {
+        // A component that settles a call outright is better than one that settles it in some cases.
+        let mut best = None;
+        for &candidate in candidates.iter().filter(|it| !measure.contains(*it)) {
             script.poll()?;
-            let values = &mut script.session.values;
-            let mut rest = Vec::new();
-            for &call in &calls {
-                let (before, now) = (
-                    values.instantiate(candidate, params)?,
-                    values.instantiate(candidate, &call.1)?,
-                );
-                let (drops, bounded) = (values.less(now, before)?, values.at_most(now, before)?);
-                if !follows(values, &call.0, bounded)? {
-                    continue 'candidate;
-                } else if !follows(values, &call.0, drops)? {
-                    rest.push(call);
+            match undecided(&mut script.session.values, candidate, params, &calls)? {
+                Some(rest) if rest.len() < calls.len() => {
+                    best = Some((candidate, rest));
+                    break;
                 }
-            }
-            if rest.len() < calls.len() {
-                measure.push(candidate);
-                calls = rest;
-                continue 'component;
+                Some(rest) => best = best.or(Some((candidate, rest))),
+                None => {}
             }
         }
-        return Ok(None);
+        let Some((component, rest)) = best else { return Ok(None) };
+        measure.push(component);
+        calls = rest;
     }
     Ok(Some(measure))
+}
+
+/// The calls in which a candidate may stay as it is, each knowing that it does. `None` if it may
+/// grow, or never falls.
+fn undecided(
+    values: &mut Values,
+    candidate: Value,
+    params: &[Value],
+    calls: &[Recursion],
+) -> Search<Option<Vec<Recursion>>> {
+    let (mut rest, mut falls) = (Vec::new(), false);
+    for (facts, args) in calls {
+        let before = values.instantiate(candidate, params)?;
+        let now = values.instantiate(candidate, args)?;
+        let (drops, bounded) = (values.less(now, before)?, values.at_most(now, before)?);
+        if !follows(values, facts, bounded)? {
+            return Ok(None);
+        } else if follows(values, facts, drops)? {
+            falls = true;
+            continue;
+        }
+        let (stays, mut facts) = (values.equal(now, before)?, facts.clone());
+        falls = falls || !follows(values, &facts, stays)?;
+        facts.assume(values, stays)?;
+        rest.push((facts, args.clone()));
+    }
+    Ok(falls.then_some(rest))
 }

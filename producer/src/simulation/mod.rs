@@ -7,6 +7,7 @@
 
 mod abstraction;
 mod agenda;
+mod branching;
 mod domain;
 pub(crate) mod engine;
 mod export;
@@ -20,7 +21,9 @@ pub(crate) mod logic;
 mod measure;
 mod motion;
 mod objects;
+mod partners;
 mod passing;
+mod phases;
 mod plan;
 mod problem;
 mod reasons;
@@ -32,7 +35,9 @@ mod sharing;
 mod source;
 pub(crate) mod subject;
 pub(crate) mod template;
+mod testing;
+mod vocabulary;
 mod watch;
 
-pub(crate) use agenda::{Agenda, simulate};
+pub(crate) use agenda::{Agenda, simulate, work_for_size};
 pub(crate) use problem::{Problem, Stuck};

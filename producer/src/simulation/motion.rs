@@ -48,12 +48,34 @@ impl Relation {
 }
 
 impl Motion {
+    /// That one of two conditions stays true. And that the invariant does,
+    /// which tells the creator what else a doomed state would have to be like.
+    fn alternatives(
+        &self,
+        values: &mut Values,
+        template: &Template,
+        next: &[Value],
+    ) -> Search<Vec<Value>> {
+        let mut conditions = vec![template.fact];
+        for (place, &(a, _)) in self.stable.iter().enumerate() {
+            for &(b, _) in &self.stable[..place] {
+                conditions.push(values.or(a, b)?);
+            }
+        }
+        let stays = |condition| {
+            let later = values.instantiate(condition, next)?;
+            Ok(values.implies(condition, later)?)
+        };
+        conditions.into_iter().map(stays).collect()
+    }
+
     /// Brings the candidates up to date with the location's state.
     pub(super) fn update(
         &mut self,
         values: &mut Values,
         state: &Abstraction,
         template: &Template,
+        phased: bool,
     ) -> Search {
         if std::mem::replace(&mut self.generation, state.generation) != state.generation {
             (self.always.failed, self.guarantee.failed) = (Vec::new(), Vec::new());
@@ -100,6 +122,9 @@ impl Motion {
                     candidates.push(values.implies(condition, kept)?);
                 }
             }
+        }
+        if phased {
+            candidates.extend(self.alternatives(values, template, &next)?);
         }
         let mut seen = foldhash::HashSet::from_iter([Value::TRUE]);
         candidates.retain(|&candidate| seen.insert(candidate));

@@ -61,7 +61,10 @@ impl Engine<'_, '_> {
     }
 
     /// Both sides stand at calls of unknown functions, or one does and the other has diverged.
-    pub(super) fn call(&mut self, goal: Goal, path: &mut Path) -> Next {
+    pub(super) fn call(&mut self, mut goal: Goal, path: &mut Path) -> Next {
+        if let [Some((f, _)), Some((g, _))] = calls(&goal) {
+            goal = self.align(goal, [f, g])?;
+        }
         if self.subject.may_diverge && diverged(&goal).is_none() && self.have_parted(&goal)? {
             self.findings.parted = true;
             if self.plan.alignment == Alignment::Abandon {
@@ -138,7 +141,7 @@ impl Engine<'_, '_> {
         let goal = self.tell_apart(goal, path)?;
         let (goal, results) = self.relate(goal, path, ty, results)?;
         let Some(mut goal) = self.settle(goal, path, &[])? else { return Ok(None) };
-        self.check_guarantees(&goal)?;
+        let mut doom = None;
         if let Some(side) = absent.filter(|_| !goal.excused) {
             let Some((doomed, lost)) = self.find_doom(&goal, side)? else {
                 return self.give_up(goal, "one side diverges where the other returns");
@@ -148,7 +151,11 @@ impl Engine<'_, '_> {
             } else if !self.script.session.stand_ins.contains(&side) {
                 return self.need_stand_in(goal, side);
             }
-            goal = self.script.then(goal, Step::Doom(doomed))?;
+            doom = Some(Step::Doom(doomed));
+        }
+        self.check_guarantees(&goal)?;
+        if let Some(doom) = doom {
+            goal = self.script.then(goal, doom)?;
         }
         let stand_in = absent.map(|side| results[side as usize].id());
         let goals = self.script.apply(goal, Step::Return(Vec::new(), stand_in))?;

@@ -1,5 +1,6 @@
 //! The choices that one attempt at a proof fixes beforehand, and the order in which they are tried.
 
+use super::vocabulary::Vocabulary;
 use super::watch::Depth;
 use skolem_spec::{BlockId, Side};
 use std::collections::BTreeSet;
@@ -9,7 +10,9 @@ use std::collections::BTreeSet;
 pub(super) enum Precision {
     /// Affine equations and remainders.
     Affine,
-    /// Also bounds, cases on the programs' own conditions, and how a location may move.
+    /// Also the bounds of each number.
+    Ranged,
+    /// Also bounds on differences, cases on the programs' own conditions, and how a location may move.
     Guarded,
     /// Bounds, and equations with products, but no cases.
     Quadratic,
@@ -20,7 +23,7 @@ pub(super) enum Precision {
 impl Precision {
     /// Whether it finds guards, and has bounds and moves.
     pub(super) fn is_bounded(self) -> bool {
-        self != Self::Affine
+        self > Self::Ranged
     }
 
     pub(super) fn has_cases(self) -> bool {
@@ -50,12 +53,25 @@ pub(super) enum Alignment {
     Unrolled,
 }
 
+/// What a plan does otherwise than most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Twist {
+    None,
+    /// Every path is followed alone, however many there are.
+    Unmerged,
+    /// Each location also records how far its creator has got.
+    Phases,
+    /// Guesses also state laws about data.
+    Laws(Vocabulary),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Plan {
     pub precision: Precision,
     pub alignment: Alignment,
     /// Whether the recursions that can be are summarised by defined functions.
     pub defines: bool,
+    pub twist: Twist,
 }
 
 /// What earlier attempts have found out about the programs.
@@ -76,6 +92,14 @@ pub(super) struct Findings {
     pub parted: bool,
     /// Whether a recursion has been summarised by defined functions.
     pub defined: bool,
+    /// Whether a location was inferred.
+    pub stateful: bool,
+    /// Whether the programs have lists or trees.
+    pub on_data: bool,
+    /// Whether a guess had data that varies.
+    pub has_data: bool,
+    /// Whether conditionals stand in sequence, so that paths multiply unless they are merged.
+    pub multiplied: bool,
 }
 
 const LOCKSTEP: Alignment = strides(1, 1);
@@ -88,49 +112,83 @@ const fn peeled(left: u32, right: u32) -> Alignment {
     Alignment::Calls { peel: [left, right], stride: [1, 1] }
 }
 
+/// Some plans that differ in their alignment only.
+fn plans(precision: Precision, alignments: &[Alignment]) -> Vec<Plan> {
+    let plan = |&alignment| Plan { precision, alignment, defines: false, twist: Twist::None };
+    alignments.iter().map(plan).collect()
+}
+
+fn defining(precision: Precision, alignment: Alignment, twist: Twist) -> Vec<Plan> {
+    vec![Plan { precision, alignment, defines: true, twist }]
+}
+
+fn twisted(precision: Precision, twist: Twist) -> Vec<Plan> {
+    vec![Plan { precision, alignment: LOCKSTEP, defines: false, twist }]
+}
+
 impl Plan {
-    /// The likeliest and cheapest first.
-    pub(super) fn all() -> Vec<Self> {
+    /// The likeliest and cheapest first. For programs on lists and trees, those are the plans that
+    /// define functions.
+    pub(super) fn all(on_data: bool) -> Vec<Self> {
         use Alignment::{Abandon, Apart, Callbacks, Sparing, Unrolled};
-        use Precision::{Affine, Full, Guarded, Quadratic};
+        use Precision::{Affine, Full, Guarded, Quadratic, Ranged};
         let twos = [strides(2, 1), strides(1, 2)];
         let more = [strides(3, 1), strides(1, 3), strides(4, 1), strides(1, 4)];
         let head_starts = [peeled(1, 0), peeled(0, 1)];
-        let rounds: [(Precision, &[Alignment]); 16] = [
-            (Affine, &[LOCKSTEP, Callbacks]),
-            (Affine, &[twos, head_starts].concat()),
-            (Guarded, &[LOCKSTEP, Callbacks]),
-            (Affine, &more),
-            (Quadratic, &[LOCKSTEP]),
-            (Guarded, &[Apart]),
-            (Quadratic, &[Apart, Callbacks]),
-            (Affine, &[Unrolled, Abandon]),
-            (Full, &[LOCKSTEP, Apart]),
-            (Guarded, &[Sparing]),
-            (Guarded, &twos),
-            (Guarded, &head_starts),
-            (Affine, &[strides(3, 2), strides(2, 3)]),
-            (Guarded, &more),
-            (Guarded, &[Unrolled, Abandon]),
-            (Quadratic, &[twos, head_starts].concat()),
+        let [spines, entries] = [Vocabulary::Spines, Vocabulary::Entries].map(Twist::Laws);
+        let mut first = [
+            vec![
+                plans(Affine, &[LOCKSTEP, Callbacks]),
+                plans(Affine, &[twos, head_starts].concat()),
+                plans(Ranged, &[LOCKSTEP]),
+                plans(Guarded, &[LOCKSTEP, Callbacks]),
+                plans(Affine, &more),
+                plans(Quadratic, &[LOCKSTEP]),
+            ],
+            vec![
+                defining(Affine, LOCKSTEP, Twist::None),
+                defining(Affine, LOCKSTEP, spines),
+                defining(Affine, Callbacks, Twist::None),
+                defining(Guarded, LOCKSTEP, Twist::None),
+                defining(Affine, LOCKSTEP, entries),
+                defining(Guarded, LOCKSTEP, spines),
+                defining(Affine, Callbacks, spines),
+                defining(Guarded, Callbacks, Twist::None),
+            ],
         ];
-        let plans = rounds.into_iter().map(|(precision, alignments)| {
-            alignments.iter().map(move |&alignment| Self { precision, alignment, defines: false })
-        });
-        // Where defined functions may serve, they are tried first.
-        let with_definitions = |plan: Self| {
-            let serves = matches!(plan.alignment, LOCKSTEP | Callbacks)
-                && matches!(plan.precision, Affine | Guarded);
-            serves.then_some(Self { defines: true, ..plan }).into_iter().chain([plan])
-        };
-        plans.flatten().flat_map(with_definitions).collect()
+        first.rotate_left(usize::from(on_data));
+        let rest = [
+            plans(Guarded, &[Apart]),
+            plans(Quadratic, &[Apart, Callbacks]),
+            plans(Affine, &[Unrolled, Abandon]),
+            twisted(Guarded, Twist::Phases),
+            plans(Full, &[LOCKSTEP, Apart]),
+            plans(Guarded, &[Sparing]),
+            plans(Guarded, &twos),
+            plans(Guarded, &head_starts),
+            plans(Affine, &[strides(3, 2), strides(2, 3)]),
+            plans(Guarded, &more),
+            plans(Guarded, &[Unrolled, Abandon]),
+            plans(Quadratic, &[twos, head_starts].concat()),
+            defining(Guarded, LOCKSTEP, entries),
+            twisted(Affine, Twist::Unmerged),
+            twisted(Guarded, Twist::Unmerged),
+        ];
+        first.into_iter().flatten().chain(rest).flatten().collect()
     }
 
     /// Whether this plan would do anything that an earlier one did not.
     pub(super) fn is_worth_trying(self, findings: &Findings) -> bool {
-        // If nothing is defined, the very first plan has done the work of the second.
-        let is_first = (self.precision, self.alignment) == (Precision::Affine, LOCKSTEP);
-        if !findings.defined && self.defines != is_first {
+        // Where nothing gets defined, the first plan of either kind does the work of the other.
+        let is_first = (self.precision, self.alignment, self.twist)
+            == (Precision::Affine, LOCKSTEP, Twist::None);
+        let is_new = match self.defines {
+            true => {
+                self.vocabulary().is_some() || is_first && (findings.on_data || findings.unbounded)
+            }
+            false => !(is_first && findings.on_data),
+        };
+        if !is_new && !findings.defined {
             return false;
         }
         let aligns = match self.alignment {
@@ -140,12 +198,32 @@ impl Plan {
             Alignment::Unrolled | Alignment::Sparing => findings.unbounded,
             Alignment::Calls { .. } | Alignment::Apart => findings.paired,
         };
-        aligns && (self.precision == Precision::Affine || findings.inferred)
+        let differs = match self.twist {
+            Twist::None => self.precision != Precision::Ranged || findings.stateful,
+            Twist::Unmerged => findings.multiplied,
+            Twist::Phases => findings.stateful,
+            Twist::Laws(_) => findings.has_data,
+        };
+        aligns && differs && (self.precision == Precision::Affine || findings.inferred)
+    }
+
+    pub(super) fn vocabulary(self) -> Option<Vocabulary> {
+        if let Twist::Laws(vocabulary) = self.twist { Some(vocabulary) } else { None }
+    }
+
+    /// Whether it may need much work only because the programs are large. Any other plan that
+    /// runs on and on has lost its way.
+    pub(super) fn scales(self) -> bool {
+        matches!(self.alignment, LOCKSTEP | Alignment::Callbacks)
+            && matches!(self.twist, Twist::None | Twist::Laws(_))
+            && !self.precision.has_products()
     }
 
     /// Its share of the work in a round.
     pub(super) fn weight(self) -> u64 {
         match (self.alignment, self.precision.has_products()) {
+            // Its inductions start anew each time.
+            _ if self.defines => 16,
             // It is tried only where other alignments have visibly failed.
             (Alignment::Callbacks, false) => 16,
             (LOCKSTEP, _) => 2,

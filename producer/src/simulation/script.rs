@@ -3,6 +3,7 @@
 use super::inductive::Inductive;
 use super::logic::Logic;
 use super::problem::Stuck;
+use super::vocabulary::Vocabulary;
 use super::{export, reasons};
 use crate::deadline::Deadline;
 use crate::facts::{self, Answer, Declarations, Model, Verdict};
@@ -13,9 +14,14 @@ use skolem_verify::kernel::simulation::{Duty, Session, goal::Goal, machine::Stop
 use skolem_verify::kernel::squares;
 use skolem_verify::kernel::values::{Value, Values};
 use skolem_verify::{Fault, Rejection};
+use std::collections::VecDeque;
 
 /// The most work for a question whose answer only steers the search.
 const QUESTION: u64 = 250_000;
+
+/// With more facts than this, a question is first put to the latest conditions alone.
+const MANY_FACTS: usize = 96;
+const LATEST: usize = 12;
 
 /// Why a search stops short.
 #[derive(Debug)]
@@ -74,6 +80,12 @@ pub(crate) struct Script<'a> {
     squares: Vec<Square>,
     /// How often the solver could not tell whether a goal can be reached.
     pub doubts: u32,
+    /// If laws about data are guessed, from what. Duties that pass tests are then only owed.
+    pub(super) vocabulary: Option<Vocabulary>,
+    /// Whether a guess has had a list, a tree or a function among its leaves.
+    pub(super) has_data: bool,
+    /// The latest conditions that were split on, each both ways.
+    latest: VecDeque<Value>,
 }
 
 /// A place in a script to roll back to.
@@ -103,7 +115,7 @@ pub(crate) fn counterexample(
 
 impl<'a> Script<'a> {
     pub(crate) fn new(session: Session<'a>, deadline: &'a Deadline) -> Self {
-        let (declarations, logic, inductive, items, squares) = Default::default();
+        let (declarations, logic, inductive, items, squares, latest) = Default::default();
         Self {
             session,
             declarations,
@@ -114,7 +126,14 @@ impl<'a> Script<'a> {
             sealed: 0,
             squares,
             doubts: 0,
+            has_data: false,
+            vocabulary: None,
+            latest,
         }
+    }
+
+    pub(super) fn guesses_laws(&self) -> bool {
+        self.vocabulary.is_some()
     }
 
     pub(crate) fn poll(&self) -> Search {
@@ -135,8 +154,12 @@ impl<'a> Script<'a> {
     pub(crate) fn apply(&mut self, goal: Goal, step: Step) -> Search<Vec<Goal>> {
         let (duties, goals) = self.step(goal, step)?;
         for duty in duties {
-            let proof = self.discharge(&duty)?;
-            self.items.push(Item::Step(proof));
+            let item = match self.guesses_laws() && self.is_inductive(&duty.facts, duty.formula) {
+                true if self.breach(&duty.facts, duty.formula, &[])?.is_none() => Item::Owed(duty),
+                true => return Err(Fail::stuck(reasons::of_duty(duty.what))),
+                false => Item::Step(self.discharge(&duty)?),
+            };
+            self.items.push(item);
         }
         Ok(goals)
     }
@@ -176,6 +199,13 @@ impl<'a> Script<'a> {
 
     /// Closes a goal if induction shows that its facts are contradictory.
     pub(crate) fn close_by_theorems(&mut self, goal: &Goal) -> Search<bool> {
+        if self.guesses_laws() {
+            let seems_absurd = self.passes_tests(&goal.facts, Value::FALSE)?;
+            let what = "this case cannot arise";
+            let duty = Duty { facts: goal.facts.clone(), formula: Value::FALSE, what };
+            self.items.extend(seems_absurd.then_some(Item::Owed(duty)));
+            return Ok(seems_absurd);
+        }
         let Some(proof) = self.induct(&goal.facts, &[])? else { return Ok(false) };
         self.items.push(Item::Step(Step::Prove(proof)));
         Ok(true)
@@ -193,15 +223,54 @@ impl<'a> Script<'a> {
         Ok(left)
     }
 
+    /// Remembers a condition that a goal is about to be split on.
+    pub(super) fn note_case(&mut self, condition: Value) -> Search {
+        let both = [condition, self.session.values.not(condition)?];
+        self.latest.retain(|known| !both.contains(known));
+        self.latest.extend(both);
+        self.latest.drain(..self.latest.len().saturating_sub(LATEST));
+        Ok(())
+    }
+
+    /// If there are many facts, what the latest conditions among them say. A long chain of
+    /// conditions would otherwise cost the square of its length.
+    fn ask_latest(&mut self, facts: &Facts, extra: &[Value]) -> Search<Option<Answer>> {
+        if facts.iter().nth(MANY_FACTS).is_none() {
+            return Ok(None);
+        }
+        let (values, mut few) = (&mut self.session.values, Vec::new());
+        for &condition in &self.latest {
+            if facts.holds(values, condition)? {
+                few.push(condition);
+            }
+        }
+        Ok(Some(metered(QUESTION, || facts::solve_from(values, facts, &few, extra)).0))
+    }
+
     fn discharge(&mut self, duty: &Duty) -> Search<Step> {
         self.poll()?;
         let denial = self.session.values.not(duty.formula)?;
+        if let Some(Answer::Contradiction(proof)) = self.ask_latest(&duty.facts, &[denial])? {
+            return Ok(Step::Prove(proof));
+        }
         match facts::solve(&mut self.session.values, &duty.facts, &[denial]) {
             Answer::Contradiction(proof) => Ok(Step::Prove(proof)),
             _ => match self.induct(&duty.facts, &[denial])? {
                 Some(proof) => Ok(Step::Prove(proof)),
                 None => self.poll().and(Err(Fail::stuck(reasons::of_duty(duty.what)))),
             },
+        }
+    }
+
+    /// The same as [`Self::close_if_absurd`] for a new case, in which a wrong "no" only costs time.
+    pub(super) fn close_case(&mut self, goal: &Goal) -> Search<Option<Option<Model>>> {
+        match self.ask_latest(&goal.facts, &[])? {
+            Some(Answer::Contradiction(proof)) => {
+                self.items.push(Item::Step(Step::Prove(proof)));
+                Ok(None)
+            }
+            Some(_) => Ok(Some(None)),
+            None => self.close_if_absurd(goal),
         }
     }
 

@@ -1,12 +1,14 @@
 //! What several values have in common: a tree of constructors whose leaves vary.
 
+use super::logic::any_value;
+use super::partners::holds_functions;
 use super::script::Search;
 use super::subject::Subject;
 use skolem_spec::{BlockId, Side, Symbol, Type, TypeId, VarId};
 use skolem_verify::kernel::meter::spend;
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::simulation::code::{Code, Operand};
-use skolem_verify::kernel::types::Part as TypePart;
+use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::values::Value;
 use std::collections::BTreeSet;
 
@@ -39,6 +41,8 @@ pub(super) struct Leaf {
 enum Form {
     Fixed(Value),
     Leaf(Kind),
+    /// An opaque left value that holds functions, followed by its shadow: a leaf for its partner.
+    Shadowed,
     /// One of these constructors, with its fields.
     Built(Vec<(Symbol, Vec<Shape>)>),
 }
@@ -171,16 +175,8 @@ impl Shaper<'_, '_> {
         let grows = match *self.session.types.get(typed.ty)? {
             Type::Int => return Ok(Form::Leaf(Kind::Number)),
             Type::Bool => return Ok(Form::Leaf(Kind::Truth)),
-            Type::List(_) => true,
-            Type::Variant(id, ..) => {
-                let mut recursive = false;
-                for field in self.session.types.constructors(typed.ty)?.concat() {
-                    recursive |= self.session.types.parts(field)?.contains(&TypePart::Variant(id));
-                }
-                recursive
-            }
             Type::Arrow(..) => closures >= CLOSURES,
-            _ => false,
+            _ => super::subject::grows(self.session.types, typed.ty)?,
         };
         if grows {
             return Ok(opaque);
@@ -273,6 +269,9 @@ impl Shape {
         match &self.form {
             Form::Fixed(_) => Vec::new(),
             Form::Leaf(kind) => vec![leaf(*kind)],
+            Form::Shadowed => {
+                vec![leaf(Kind::Opaque), Leaf { side: Side::Right, ..leaf(Kind::Opaque) }]
+            }
             Form::Built(alternatives) => {
                 let tag = (alternatives.len() > 1).then(|| leaf(Kind::Tag(alternatives.len())));
                 tag.into_iter()
@@ -287,16 +286,54 @@ impl Shape {
         }
     }
 
-    /// What the leaves are in a value that the shape covers; 0 in the alternatives not taken.
+    /// Gives a shadow to each leaf that needs one. Tells whether there was any.
+    pub(super) fn shadow(&mut self, types: &mut Types) -> Search<bool> {
+        match &mut self.form {
+            Form::Leaf(Kind::Opaque)
+                if self.side == Side::Left && holds_functions(types, self.ty)? =>
+            {
+                self.form = Form::Shadowed;
+                Ok(true)
+            }
+            Form::Built(alternatives) => {
+                let mut fields = alternatives.iter_mut().flat_map(|alternative| &mut alternative.1);
+                fields.try_fold(false, |any, field| Ok(field.shadow(types)? || any))
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Adds the values that never vary.
+    pub(super) fn fixed(&self, out: &mut Vec<Typed>) {
+        match &self.form {
+            Form::Fixed(value) => out.push(Typed { side: self.side, ty: self.ty, value: *value }),
+            Form::Built(alternatives) if let [(_, fields)] = &alternatives[..] => {
+                fields.iter().for_each(|field| field.fixed(out))
+            }
+            _ => {}
+        }
+    }
+
+    /// What the leaves are in a value that the shape covers; anything of their types in the
+    /// alternatives not taken. A shadow is read as its leaf is, and its place is noted.
     pub(super) fn read(
         &self,
         session: &mut Session,
         value: Option<Value>,
         out: &mut Vec<Value>,
+        shadows: &mut Vec<usize>,
     ) -> Search {
         match &self.form {
             Form::Fixed(_) => {}
-            Form::Leaf(_) => out.push(value.unwrap_or(Value::FALSE)),
+            Form::Leaf(Kind::Dead) => out.push(value.unwrap_or(Value::FALSE)),
+            Form::Leaf(_) | Form::Shadowed => {
+                let any = || any_value(&mut session.values, session.types, self.ty);
+                out.push(value.map_or_else(any, Ok)?);
+                if self.form == Form::Shadowed {
+                    shadows.push(out.len());
+                    out.push(out[out.len() - 1]);
+                }
+            }
             Form::Built(alternatives) => {
                 let built = value
                     .and_then(|value| session.values.as_constructor(value))
@@ -316,6 +353,7 @@ impl Shape {
                                 .filter(|_| taken == Some(tag))
                                 .map(|built| built.1[place]),
                             out,
+                            shadows,
                         )?;
                     }
                 }
@@ -335,6 +373,7 @@ impl Shape {
             Form::Fixed(value) => *value,
             Form::Leaf(Kind::Truth) => session.values.truth(next())?,
             Form::Leaf(_) => next(),
+            Form::Shadowed => [next(), next()][0],
             Form::Built(alternatives) => {
                 let tag = if alternatives.len() > 1 { next() } else { Value::FALSE };
                 let mut built = Vec::new();

@@ -25,6 +25,10 @@ impl Engine<'_, '_> {
         ty: TypeId,
         values: [Option<Value>; 2],
     ) -> Search<(Goal, [Value; 2])> {
+        let goal = match values {
+            [Some(left), Some(right)] => self.align(goal, [left, right])?,
+            _ => goal,
+        };
         let mut needs = Needs::default();
         let values = self.needs(&goal, ty, values, &mut needs)?;
         for &atoms in &needs.atoms {

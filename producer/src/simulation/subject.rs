@@ -7,7 +7,7 @@ use skolem_spec::{Atom, Block, BlockId, Op, Prim, Program, Side, Type, TypeId, V
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::copy::{Shape, copy};
 use skolem_verify::kernel::simulation::Purpose;
-use skolem_verify::kernel::types::Types;
+use skolem_verify::kernel::types::{Part, Types};
 use skolem_verify::kernel::typing::atom_type;
 use std::collections::BTreeSet;
 
@@ -100,6 +100,12 @@ impl Subject {
         })
     }
 
+    /// Whether a variable holds a list or a tree.
+    pub(crate) fn has_recursive_data(&self, types: &mut Types) -> bool {
+        let all = self.programs.iter().flat_map(|program| &program.vars).map(|var| var.ty);
+        all.collect::<BTreeSet<_>>().into_iter().any(|ty| grows(types, ty).unwrap_or(false))
+    }
+
     /// What the claim calls this side.
     pub(crate) fn side_name(&self, side: Side) -> &'static str {
         if side == self.first { "left" } else { "right" }
@@ -116,6 +122,20 @@ impl Subject {
     pub(crate) fn var_type(&self, side: Side, var: VarId) -> TypeId {
         self.programs[side as usize].vars[var.index()].ty
     }
+}
+
+/// Whether a type is that of lists, or of a variant that holds itself.
+pub(super) fn grows(types: &mut Types, ty: TypeId) -> Result<bool> {
+    let id = match *types.get(ty)? {
+        Type::Variant(id, ..) => id,
+        ref other => return Ok(matches!(other, Type::List(_))),
+    };
+    for field in types.constructors(ty)?.concat() {
+        if types.parts(field)?.contains(&Part::Variant(id)) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 fn recursive_bodies(program: &Program) -> Vec<BlockId> {

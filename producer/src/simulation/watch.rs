@@ -39,6 +39,10 @@ impl Depth {
 }
 
 impl Watch {
+    pub(super) fn is_recursing(&self) -> bool {
+        self.active.iter().rev().any(|call| call.depth.total > 0)
+    }
+
     /// Forgets the calls that have returned, now that the thread stands at another.
     pub(super) fn prune(&mut self, thread: &Thread) {
         let waits = |frames: usize| {

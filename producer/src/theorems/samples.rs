@@ -10,7 +10,7 @@ use super::import::Importer;
 use super::proof::{Steps, Why};
 use super::simplify::Simplifier;
 use super::sorts::Sort;
-use super::terms::{Term, digest, exhausted};
+use super::terms::{Op, Term, Terms, digest, exhausted};
 use skolem_spec::{Expr, Symbol};
 use skolem_verify::kernel::values::{Value, Values};
 
@@ -34,6 +34,29 @@ fn to_datum(ground: &mut Ground, values: &Values, value: Value) -> Datum {
     }
     let number = values.as_int(value).and_then(|n| i64::try_from(n).ok());
     number.unwrap_or((digest(value) >> 32) as Datum)
+}
+
+/// The conditions that say how the result of a call is built: each call, with that data.
+fn patterns(terms: &Terms, conditions: &[Term]) -> Vec<(Term, Term)> {
+    let equations = conditions.iter().filter(|&&it| terms.op(it) == Op::Equal);
+    let ways =
+        equations.flat_map(|&it| [[0, 1], [1, 0]].map(|way| way.map(|at| terms.arg(it, at))));
+    let ways =
+        ways.filter(|&[call, data]| terms.is_call(call) && matches!(terms.op(data), Op::Data(_)));
+    ways.map(|[call, data]| (call, data)).collect()
+}
+
+/// Gives the variables of a pattern the parts of a datum, as far as the two are built alike.
+fn fit(ground: &Ground, terms: &Terms, pattern: Term, datum: Datum, env: &mut [Datum]) {
+    match (terms.op(pattern), ground.parts(datum)) {
+        (Op::Var(number), _) => env[number as usize] = datum,
+        (Op::Data(tag), Some((found, fields))) if tag == found => {
+            for (&part, &field) in terms.args(pattern).iter().zip(fields) {
+                fit(ground, terms, part, field, env);
+            }
+        }
+        _ => {}
+    }
 }
 
 impl Theory {
@@ -64,7 +87,7 @@ impl Theory {
     }
 
     /// What the observed terms come to, in up to `count` assignments that satisfy the facts.
-    /// Equations that give an unknown its value are solved, and the other facts are left to chance.
+    /// Equations that give unknowns their values are solved, and the other facts are left to chance.
     pub(crate) fn models(
         &mut self,
         values: &mut Values,
@@ -96,9 +119,15 @@ impl Theory {
         all.extend(case.formulas(&signature.terms));
         let statement = Conjecture::of(&mut signature.terms, &all).statement;
         let (observed, conditions) = statement.literals.split_at(observed.len());
+        let patterns = patterns(&signature.terms, conditions);
         let mut rows: Vec<Vec<Datum>> = Vec::new();
         for trial in (0..TRIALS * count as u64).take_while(|_| !exhausted()) {
-            let env = ground.assignment(&signature.terms.sorts, &statement.variables, trial);
+            let mut env = ground.assignment(&signature.terms.sorts, &statement.variables, trial);
+            for &(call, pattern) in patterns.iter().cycle().take(patterns.len().pow(2)) {
+                if let Some(datum) = ground.evaluate(signature, call, &env) {
+                    fit(ground, &signature.terms, pattern, datum, &mut env);
+                }
+            }
             let mut run = |&term: &Term| ground.evaluate(signature, term, &env);
             if conditions.iter().all(|condition| run(condition) == Some(1)) {
                 let row: Option<Vec<_>> = observed.iter().map(run).collect();

@@ -42,6 +42,7 @@ impl Abstraction {
         let cases = if precision.has_cases() { &self.guards[..] } else { &[] };
         self.domain = Domain::new(values, features, given, forms, cases)?;
         self.banned.clear();
+        self.laws = Default::default();
         self.opaque_candidates(session)
     }
 
@@ -102,7 +103,7 @@ impl Abstraction {
             let thresholds = match leaf.kind {
                 Kind::Truth => vec![IBig::ZERO, IBig::ONE],
                 Kind::Tag(cases) => (0..cases).map(IBig::from).collect(),
-                _ if bounded => subject.thresholds.clone(),
+                _ if self.setting.precision > Precision::Affine => subject.thresholds.clone(),
                 _ => Vec::new(),
             };
             forms.push(Form { value, thresholds, guarded: true });

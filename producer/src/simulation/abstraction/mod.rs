@@ -3,21 +3,28 @@
 //! It serves as a location's rely, and as what a lemma requires and ensures. Leaves are parameters.
 
 mod candidates;
+mod entries;
+mod laws;
+mod terms;
 
 use super::domain::Domain;
+use super::partners::partner;
 use super::plan::Precision;
 use super::script::{Fail, Script, Search, counterexample, follows};
 use super::shape::{Kind, Leaf, Shape, Shaper, Typed, erased};
 use super::subject::Subject;
 use super::template::{Packing, Template};
+use super::vocabulary::Vocabulary;
 use crate::facts::Verdict;
 use crate::facts::param;
+use crate::facts::subterms;
 use foldhash::HashMap;
+use laws::Laws;
 use skolem_spec::{Expr, Symbol, TypeId};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::simulation::goal::Goal;
-use skolem_verify::kernel::values::{Value, Values};
+use skolem_verify::kernel::values::{Value, Values, children};
 
 /// The most conditions that a formula distinguishes.
 const GUARDS: usize = 12;
@@ -63,6 +70,8 @@ pub(super) struct Abstraction {
     pub leaves: Vec<Leaf>,
     /// The conditions found in the programs that the formula distinguishes.
     found: Vec<Value>,
+    /// Further ones, which it will distinguish if the proof fails without them.
+    spare: Vec<Value>,
     /// All that it distinguishes.
     pub guards: Vec<Value>,
     domain: Domain,
@@ -70,6 +79,11 @@ pub(super) struct Abstraction {
     pub extras: Vec<Value>,
     /// Conjuncts that the solver could not settle.
     banned: Vec<Value>,
+    laws: Laws,
+    /// What may hold of every item of the lists of a type, as a formula about one parameter.
+    entries: Vec<(TypeId, Value)>,
+    /// The partner of each value that has stood at a leaf with a shadow, when it last did.
+    partners: HashMap<Value, Value>,
     /// Left and right leaves that are related.
     pub links: Vec<[usize; 2]>,
     /// Grows whenever the leaves or guards change, which discards all that was learnt.
@@ -90,6 +104,12 @@ pub(super) fn atoms(values: &mut Values, formula: Value, out: &mut Vec<Value>) -
         _ => {}
     }
     Ok(())
+}
+
+/// Whether a value mentions a defined function.
+pub(super) fn is_defined(values: &Values, value: Value) -> bool {
+    let applies = |term| matches!(values.node(term), Expr::Apply(Symbol::Defined(_), _));
+    subterms(values, &[value]).into_iter().any(applies)
 }
 
 /// Drops the candidates that do not follow from the facts. Tells whether there were any.
@@ -144,10 +164,14 @@ impl Abstraction {
             shapes,
             leaves: Vec::new(),
             found: Vec::new(),
+            spare: Vec::new(),
             guards: Vec::new(),
             domain: Domain::default(),
             extras: Vec::new(),
             banned: Vec::new(),
+            laws: Laws::default(),
+            entries: Vec::new(),
+            partners: HashMap::default(),
             links: Vec::new(),
             generation: 0,
         };
@@ -200,17 +224,58 @@ impl Abstraction {
         Ok(new)
     }
 
+    /// Keeps a condition on the leaves for [`Self::refine`].
+    pub(super) fn reserve_guard(&mut self, guard: Value) {
+        if self.setting.precision.is_bounded() && !self.spare.contains(&guard) {
+            self.spare.push(guard);
+        }
+    }
+
+    /// Distinguishes the conditions in reserve. Tells whether one was new.
+    pub(super) fn refine(&mut self, session: &mut Session, subject: &Subject) -> Search<bool> {
+        let mut new = false;
+        for guard in std::mem::take(&mut self.spare) {
+            new |= self.add_guard(session, subject, guard)?;
+        }
+        Ok(new)
+    }
+
     pub(super) fn drop_link(&mut self, link: [usize; 2]) {
         self.links.retain(|other| *other != link);
     }
 
     /// The leaves of values that the shapes cover.
     pub(super) fn witnesses(&self, session: &mut Session, found: &[Value]) -> Search<Vec<Value>> {
-        let mut witnesses = Vec::new();
-        for (shape, &value) in self.shapes.iter().zip(found) {
-            shape.read(session, Some(value), &mut witnesses)?;
+        let (mut witnesses, shadows) = self.read(session, found)?;
+        for place in shadows {
+            witnesses[place] = *self.partners.get(&witnesses[place]).unwrap_or(&witnesses[place]);
         }
         Ok(witnesses)
+    }
+
+    fn read(&self, session: &mut Session, found: &[Value]) -> Search<(Vec<Value>, Vec<usize>)> {
+        let (mut leaves, mut shadows) = (Vec::new(), Vec::new());
+        for (shape, &value) in self.shapes.iter().zip(found) {
+            shape.read(session, Some(value), &mut leaves, &mut shadows)?;
+        }
+        Ok((leaves, shadows))
+    }
+
+    /// Finds the partners of the values that have shadows. Tells whether one lacks its partner.
+    fn find_partners(
+        &mut self,
+        session: &mut Session,
+        goal: &Goal,
+        found: &[Value],
+    ) -> Search<bool> {
+        let (before, (leaves, shadows)) = (self.links.len(), self.read(session, found)?);
+        for place in shadows {
+            let left = leaves[place];
+            let right = partner(session, goal, self.leaves[place].ty, left)?;
+            self.links.retain(|link| link[1] != place || (link[0] + 1 == place && right.is_some()));
+            self.partners.insert(left, right.unwrap_or(left));
+        }
+        Ok(self.links.len() < before)
     }
 
     /// What determines each parameter, and the formula that says so.
@@ -250,6 +315,17 @@ impl Abstraction {
 
     /// The conjuncts of the formula that remain once the determined leaves are put in.
     fn conjuncts(&self, values: &mut Values, params: &[Value]) -> Search<Vec<Value>> {
+        let (_, mut conjuncts) = self.affine_conjuncts(values, params)?;
+        conjuncts.extend(&self.laws.stated);
+        Ok(conjuncts)
+    }
+
+    /// Those of the domain: the ones about measures, which count as laws, and the rest.
+    fn affine_conjuncts(
+        &self,
+        values: &mut Values,
+        params: &[Value],
+    ) -> Search<(Vec<Value>, Vec<Value>)> {
         let mut conjuncts = Vec::new();
         for conjunct in self.domain.conjuncts(values)? {
             let conjunct = values.instantiate(conjunct, params)?;
@@ -257,7 +333,7 @@ impl Abstraction {
                 (conjunct != Value::TRUE && !self.banned.contains(&conjunct)).then_some(conjunct),
             );
         }
-        Ok(conjuncts)
+        Ok(conjuncts.into_iter().partition(|&it| self.laws.exist && is_defined(values, it)))
     }
 
     pub(super) fn template(&self, session: &mut Session) -> Search<Template> {
@@ -273,11 +349,12 @@ impl Abstraction {
             .iter()
             .map(|shape| shape.build(session, &mut leaves))
             .collect::<Search<_>>()?;
-        let related = self
+        let mut related: Vec<_> = self
             .links
             .iter()
             .map(|link| (self.leaves[link[0]].ty, link.map(|leaf| own[leaf])))
             .collect();
+        related.dedup();
         let itself = |(number, &value)| *session.values.node(value) == Expr::Param(number);
         let packing = Packing((self.setting.offset..).zip(own).map(itself).collect());
         Ok(Template { values, fact: session.values.and(conjuncts)?, related, packing, params })
@@ -317,6 +394,20 @@ impl Abstraction {
         outer: &[Value],
     ) -> Search<bool> {
         let mut changed = self.widen(&mut script.session, subject, found)?;
+        for leaf in self.leaves.iter().filter(|leaf| leaf.kind == Kind::Opaque) {
+            script.has_data |= laws::is_opaque(script.session.types.get(leaf.ty)?);
+        }
+        if let Some(vocabulary) = script.vocabulary {
+            let leaves = self.read(&mut script.session, found)?.0;
+            if vocabulary == Vocabulary::Entries
+                && self.note_entries(script, &goal.facts, &leaves)?
+            {
+                self.restart(&mut script.session, subject)?;
+                changed = true;
+            }
+            self.conjecture(script, subject, vocabulary)?;
+            changed |= self.find_partners(&mut script.session, goal, found)?;
+        }
         let witnesses = self.witnesses(&mut script.session, found)?;
         let args = [outer, &witnesses].concat();
         for link in self.links.clone() {
@@ -329,6 +420,10 @@ impl Abstraction {
                 self.drop_link(link);
                 changed = true;
             }
+        }
+        let said: Vec<_> = goal.facts.iter().chain(args.iter().copied()).collect();
+        if self.laws.exist || (script.guesses_laws() && script.mentions_functions(&said)) {
+            return Ok(self.absorb_tests(script, &goal.facts, &args)? || changed);
         }
         changed |= weed(&mut script.session.values, &goal.facts, &mut self.extras, &args)?;
         let mut last = None;
@@ -417,6 +512,7 @@ impl Abstraction {
             .skip(self.setting.callees)
             .try_for_each(|shape| shaper.blur(shape, &opaque))?;
         self.found.clear();
+        self.spare.clear();
         self.restart(session, subject).map(|()| true)
     }
 }
@@ -427,6 +523,16 @@ fn may_relate(session: &mut Session, goal: &Goal, ty: TypeId, pair: [Value; 2]) 
     Ok(match heads {
         _ if session.position(goal, ty, pair)?.is_some() => true,
         [Some(Symbol::Closure(_)), _] | [_, Some(Symbol::Closure(_))] => true,
+        [Some(left @ Symbol::Data(tag)), Some(right)] if left == right => {
+            let [xs, ys] = pair.map(|value| children(session.values.node(value)));
+            let types = session.types.constructors(ty)?.swap_remove(tag as usize);
+            for (ty, (x, y)) in types.into_iter().zip(xs.into_iter().zip(ys)) {
+                if !session.types.is_plain(ty)? && !may_relate(session, goal, ty, [x, y])? {
+                    return Ok(false);
+                }
+            }
+            true
+        }
         [Some(left), Some(right)] => left == right,
         _ => goal.heaps[0].contains_key(&pair[0]) && goal.heaps[1].contains_key(&pair[1]),
     })

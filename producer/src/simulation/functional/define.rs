@@ -1,12 +1,13 @@
 //! From the trees of a group of functions to definitions, as few and as plain as can be.
 
 use super::measure::Termination;
-use super::outputs::{RETURNS, any_value};
+use super::outputs::RETURNS;
 use super::pattern::Maker;
 use super::tree::Tree;
 use super::{Bridge, Stage, is_provisional};
 use crate::facts::{instantiate_all, params, resolve, subterms};
 use crate::simulation::logic::Proposal;
+use crate::simulation::logic::any_value;
 use crate::simulation::script::{Fail, Script, Search, follows};
 use foldhash::HashMap;
 use skolem_spec::{Expr, FunctionId, Symbol, Type};

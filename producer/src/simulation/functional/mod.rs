@@ -15,6 +15,7 @@ mod names;
 mod oracles;
 mod outputs;
 mod pattern;
+mod shadows;
 mod source;
 mod summary;
 #[cfg(test)]

@@ -135,32 +135,3 @@ impl Layout {
         }
     }
 }
-
-/// Some value of a type, for a component that does not matter.
-pub(super) fn any_value(values: &mut Values, types: &mut Types, ty: TypeId) -> Result<Value> {
-    for depth in 1..8 {
-        if let Some(value) = shallow_value(values, types, ty, depth)? {
-            return Ok(value);
-        }
-    }
-    Ok(Value::FALSE)
-}
-
-fn shallow_value(
-    values: &mut Values,
-    types: &mut Types,
-    ty: TypeId,
-    depth: u32,
-) -> Result<Option<Value>> {
-    if !crate::simulation::logic::is_data(types.get(ty)?) {
-        return Ok(Some(Value::FALSE));
-    }
-    let Some(depth) = depth.checked_sub(1) else { return Ok(None) };
-    for (tag, case) in (0..).zip(types.constructors(ty)?) {
-        let fields = case.into_iter().map(|field| shallow_value(values, types, field, depth));
-        if let Some(fields) = fields.collect::<Result<Option<Vec<_>>>>()? {
-            return values.apply(Symbol::Data(tag), fields).map(Some);
-        }
-    }
-    Ok(None)
-}

@@ -7,6 +7,7 @@ use crate::simulation::engine::{Engine, Halt, Next, Path};
 use crate::simulation::script::{Fail, Search};
 use crate::simulation::source::Source;
 use crate::simulation::subject::Subject;
+use crate::simulation::vocabulary::{Vocabulary, is_table};
 use skolem_spec::{BlockId, Side, Step};
 use skolem_verify::kernel::simulation::goal::{Control, Goal};
 use skolem_verify::kernel::simulation::lemmas::Power;
@@ -56,6 +57,13 @@ impl Definitions {
         {
             return Ok(Some(Offer::Open(address)));
         }
+        if engine.plan.vocabulary() == Some(Vocabulary::Entries)
+            && pattern.cells.iter().any(|it| is_table(engine.script.session.types, it.content_type))
+        {
+            // Laws say what its entries are, which is simpler than how the recursion fills it.
+            engine.findings.unbounded = true;
+            return Ok(None);
+        }
         let Some(number) = bridge.function(&mut engine.script, &pattern)? else { return Ok(None) };
         let is_short = !engine.findings.unbounded
             && bridge.functions[number].is_short(&mut engine.script.session, &args)?;
@@ -72,6 +80,11 @@ impl Definitions {
         let bridge = self.bridge.borrow();
         let returns = bridge.functions[call.0].returns(engine.values(), call.1)?;
         let goal = engine.script.note_types(goal)?;
+        let function = &bridge.functions[call.0];
+        if let Some(partners) = function.partners(&mut engine.script.session, &goal, call.1)? {
+            (path.model, path.choices) = (None, true);
+            return bridge.relate_function(&mut engine.script, goal, call, &partners).map(Some);
+        }
         let fate = match decided(engine.values(), &goal, returns)? {
             Some(true) => Fate::Returns,
             Some(false) if engine.script.close_by_theorems(&goal)? => return Ok(None),

@@ -12,10 +12,12 @@ use skolem_verify::kernel::values::{Value, Values};
 /// The most moves on one path of a proof.
 const MOVES: u32 = 4_000;
 
-/// Which of a function's two lemmas is meant.
+/// Which of a function's lemmas is meant.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Fate {
     Returns,
+    /// It returns, and its result has a partner. The arguments are followed by theirs.
+    Relates,
     Diverges,
 }
 
@@ -61,7 +63,7 @@ impl Function {
         }
         let mut facts = vec![components[RETURNS]];
         let (kind, ensures) = match fate {
-            Fate::Returns => {
+            Fate::Returns | Fate::Relates => {
                 for (_, start) in enclosing.iter().filter(|outer| outer.0 == self.stage) {
                     facts.push(values.below(&measure, start)?);
                 }
@@ -99,6 +101,40 @@ impl Bridge {
         self.use_within(script, goal, (number, args), fate, &outside)
     }
 
+    /// The same for a left call whose arguments have these partners.
+    pub(super) fn relate_function(
+        &self,
+        script: &mut Script,
+        goal: Goal,
+        (number, args): (usize, &[Value]),
+        partners: &[Value],
+    ) -> Search<Goal> {
+        let (side, fate) = (Side::Left, Fate::Relates);
+        let outside = Proof { number, side, fate, unfold: Vec::new(), enclosing: Vec::new() };
+        self.relate_within(script, goal, (number, args), partners, &outside)
+    }
+
+    fn relate_within(
+        &self,
+        script: &mut Script,
+        goal: Goal,
+        (number, args): (usize, &[Value]),
+        partners: &[Value],
+        proof: &Proof,
+    ) -> Search<Goal> {
+        let both = [args, partners].concat();
+        let mut goal = self.use_within(script, goal, (number, &both), Fate::Relates, proof)?;
+        let function = &self.functions[number];
+        let result = function.result(&mut script.session, partners)?;
+        let is_plain = script.session.types.is_plain(function.pattern.result)?;
+        // The two newest unknowns are the outcome's witnesses.
+        for back in 1..=if is_plain { 2 } else { 1 } {
+            let witness = script.session.values.unknown(goal.facts.unknowns - back)?;
+            goal = script.then(goal, Step::Replace(witness.id(), result.id()))?;
+        }
+        Ok(goal)
+    }
+
     fn use_within(
         &self,
         script: &mut Script,
@@ -121,7 +157,11 @@ impl Bridge {
         enclosing: &[(Stage, Vec<Value>)],
     ) -> Search<(Goal, LemmaId)> {
         let function = &self.functions[number];
-        let lemma = function.lemma(&mut script.session.values, args, fate, enclosing)?;
+        let own = &args[..function.pattern.leaves.len()];
+        let mut lemma = function.lemma(&mut script.session.values, own, fate, enclosing)?;
+        if fate == Fate::Relates {
+            lemma = function.relating(&mut script.session, lemma)?;
+        }
         let says_the_same = |known: &Lemma| {
             (&known.left, &known.right, &known.ensures)
                 == (&lemma.left, &lemma.right, &lemma.ensures)
@@ -161,9 +201,10 @@ impl Bridge {
         };
         let args: Vec<_> =
             function.pattern.leaves.iter().zip(unknowns).zip(args).map(pick).collect();
-        let unfold = instantiate_all(values, &function.applications, &args)?;
+        let defined = if fate == Fate::Relates { &unknowns[args.len()..] } else { &args };
+        let unfold = instantiate_all(values, &function.applications, defined)?;
         let (side, mut enclosing) = (function.pattern.side, enclosing.to_vec());
-        if fate == Fate::Returns {
+        if fate != Fate::Diverges {
             enclosing.push((function.stage, instantiate_all(values, &function.measure, &args)?));
         }
         match made(values, &goal, side)? {
@@ -195,6 +236,26 @@ impl Bridge {
             };
             let step = match (next, proof.fate) {
                 (Move::Return(_), Fate::Returns) => Step::Return(Vec::new(), None),
+                (Move::Return(result), Fate::Relates) => self.functions[proof.number]
+                    .related_return(&mut script.session, &goal, result)?,
+                (Move::Match(value, _), Fate::Relates)
+                    if let Some(pair) =
+                        goal.related.iter().find(|pair| pair.values[0] == value) =>
+                {
+                    Step::Cases(pair.ty, value.id(), pair.values[1].id())
+                }
+                (Move::Call(pattern, args), Fate::Relates)
+                    if let Some(&Verdict::Function(callee)) = self.verdicts.get(&pattern)
+                        && self.functions[proof.number].callees.contains(&callee)
+                        && let Some(partners) = self.functions[callee].partners(
+                            &mut script.session,
+                            &goal,
+                            &args,
+                        )? =>
+                {
+                    goal = self.relate_within(script, goal, (callee, &args), &partners, proof)?;
+                    continue;
+                }
                 (Move::Diverge, Fate::Diverges) => Step::Diverge,
                 (Move::Return(_) | Move::Diverge, _) => {
                     return script.close_unfolding(goal, &proof.unfold);

@@ -5,8 +5,9 @@ use super::Guided;
 use super::at_hint;
 use super::matching::{Match, Matcher, Obstacle, Prior, Usage};
 use super::obligations::Occasion;
-use crate::hints::{Description, Kind};
+use crate::hints::{Description, Kind, Witnesses, substitute};
 use crate::simulation::engine::Path;
+use crate::simulation::partners::partner;
 use crate::simulation::script::{Fail, Search, follows, only};
 use skolem_source::diagnostic::Diagnostic;
 use skolem_spec::{Expr, LocationId, Side, Step, Symbol};
@@ -68,7 +69,8 @@ impl Guided<'_, '_, '_> {
             (matcher.description(description, prior), matcher.usage.folds)
         };
         let step = match outcome {
-            Ok(found) => {
+            Ok(mut found) => {
+                goal = self.find_partners(goal, path, description, &mut found.witnesses)?;
                 for (step, obligations) in folds {
                     goal = only(self.oblige(goal, path, step, &obligations, occasion)?)?;
                 }
@@ -89,6 +91,27 @@ impl Guided<'_, '_, '_> {
             }
             Err((span, why)) => Err(at_hint(Diagnostic::new(span, format!("{occasion}, {why}")))),
         }
+    }
+
+    /// Takes for each left value of a `related` the partner that it has, or else relates the two.
+    fn find_partners(
+        &mut self,
+        mut goal: Goal,
+        path: &mut Path,
+        description: &Description,
+        witnesses: &mut Witnesses,
+    ) -> Search<Goal> {
+        for &(ty, [left, param]) in &description.relations {
+            let session = &mut self.engine.script.session;
+            let left = substitute(&mut session.values, left, witnesses)?;
+            let right = substitute(&mut session.values, param, witnesses)?;
+            match partner(session, &goal, ty, left)? {
+                _ if session.position(&goal, ty, [left, right])?.is_some() => {}
+                Some(known) => drop(witnesses.insert(param, known)),
+                None => goal = self.engine.relate(goal, path, ty, [Some(left), Some(right)])?.0,
+            }
+        }
+        Ok(goal)
     }
 
     /// A step that shows the constructor of a value, or the cell at an address, with no search.

@@ -207,6 +207,9 @@ impl Numbering {
                 Kind::View(id) => Resource::Predicate(id, args),
             });
         }
+        for &(ty, [left, right]) in &description.relations {
+            resources.push(Resource::Related(ty, self.id(values, left)?, self.id(values, right)?));
+        }
         let fact = values.and(description.facts.iter().map(|fact| fact.0).collect())?;
         Ok(Assertion { fact: self.id(values, fact)?, resources })
     }

@@ -248,7 +248,7 @@ impl Form {
         unknowns: Option<u32>,
     ) -> Search<Value> {
         let Some(motion) = &mut self.motion else { return Ok(Value::TRUE) };
-        motion.update(values, &self.guess, template)?;
+        motion.update(values, &self.guess, template, false)?;
         let moves = motion.always.formula(values)?;
         let Written { indices, state, .. } = self.written;
         let all = params(values, 0..indices + 2 * state)?;

@@ -1,0 +1,89 @@
+//! Small terms over the leaves of a guess, from which its laws and measures are made.
+
+use crate::simulation::logic::Defined;
+use crate::simulation::script::Search;
+use skolem_spec::{Symbol, Type, TypeId};
+use skolem_verify::kernel::types::Types;
+use skolem_verify::kernel::values::{Value, Values};
+
+/// The most terms of one depth, and the most ways to fill the parameters of one function.
+const TERMS: usize = 240;
+const FILLINGS: usize = 48;
+
+/// A term that mentions no atom twice.
+#[derive(Clone, Copy)]
+pub(super) struct Term {
+    pub value: Value,
+    /// Its ordinary type.
+    pub ty: TypeId,
+    /// The set of its atoms, and the set of those among them that are data.
+    pub atoms: u64,
+    pub data: u64,
+    /// How many functions it applies.
+    pub depth: u32,
+    pub has_constant: bool,
+}
+
+impl Term {
+    pub(super) fn constant(value: Value, ty: TypeId) -> Self {
+        Self { value, ty, atoms: 0, data: 0, depth: 0, has_constant: true }
+    }
+}
+
+/// The atoms, then each function of atoms, then each function of atoms and one such term. Only
+/// the first two may hold constants.
+pub(super) fn enumerate(
+    values: &mut Values,
+    types: &Types,
+    functions: &[Defined],
+    atoms: &[Term],
+) -> Search<Vec<Term>> {
+    let mut all = atoms.to_vec();
+    for depth in 1..=2 {
+        let mut found = Vec::new();
+        let usable: Vec<_> =
+            all.iter().filter(|it| depth == 1 || !it.has_constant).copied().collect();
+        for function in functions {
+            for args in fillings(&function.params, &usable, depth - 1) {
+                let (atoms, data) =
+                    args.iter().fold((0, 0), |it, arg| (it.0 | arg.atoms, it.1 | arg.data));
+                let symbol = Symbol::Defined(function.id);
+                let mut value = values.apply(symbol, args.iter().map(|arg| arg.value).collect())?;
+                if *types.get(function.result)? == Type::Bool {
+                    value = values.truth(value)?;
+                }
+                if atoms != 0 && found.len() < TERMS {
+                    let has_constant = args.iter().any(|arg| arg.has_constant);
+                    found.push(Term {
+                        value,
+                        ty: function.result,
+                        atoms,
+                        data,
+                        depth,
+                        has_constant,
+                    });
+                }
+            }
+        }
+        all.extend(found);
+    }
+    Ok(all)
+}
+
+/// The lists of arguments of these types that share no atom, and apply so many functions in all.
+fn fillings(params: &[TypeId], terms: &[Term], depth: u32) -> Vec<Vec<Term>> {
+    let mut lists = vec![(Vec::new(), 0, 0)];
+    for &ty in params {
+        let extended = lists.iter().flat_map(|(list, atoms, used): &(Vec<Term>, u64, u32)| {
+            let fits = move |term: &&Term| {
+                term.ty == ty && term.atoms & atoms == 0 && used + term.depth <= depth
+            };
+            let extend = move |term: &Term| {
+                ([&list[..], &[*term]].concat(), atoms | term.atoms, used + term.depth)
+            };
+            terms.iter().filter(fits).map(extend)
+        });
+        lists = extended.take(FILLINGS * FILLINGS).collect();
+    }
+    lists.into_iter().filter(|list| list.2 == depth).map(|list| list.0).take(FILLINGS).collect()
+}
