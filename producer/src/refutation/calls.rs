@@ -111,8 +111,12 @@ pub(super) fn as_move(
     let (argument, interface) = (args.first()?, referee.interface);
     let (datum, ty) = (datum(interface, argument)?, interface[argument.shape].ty);
     let survivor = if referee.players[0].ending.ends() { Side::Left } else { Side::Right };
+    Some(call(datum, ty, survivor, verdict != Verdict::Apart))
+}
+
+pub(super) fn call(datum: Datum, ty: TypeId, survivor: Side, doubtful: bool) -> Script {
     let moves = vec![Move { turn: 1, writes: Vec::new(), callee: Some(Label::HOLE), datum, ty }];
-    Some(Script { moves, survivor, doubtful: verdict != Verdict::Apart })
+    Script { moves, survivor, doubtful }
 }
 
 fn datum(interface: &Interface, term: &Term) -> Option<Datum> {

@@ -5,7 +5,7 @@
 
 use super::compare::{Difference, Observation, Shape, Test};
 use super::game::Game;
-use super::outline::{Exit, Outline, callback_name, show};
+use super::outline::{Exit, Outline, callback_name};
 use super::replay::Transcript;
 use super::script::{Datum, Label, Move};
 use super::text::{DIVERGE, constructor, indicator, integer, is_refutable, tuple};
@@ -245,7 +245,9 @@ impl<'w> Writer<'w, '_> {
             }
             Datum::New(label, _) => (*label, "new ()".into()),
             Datum::NewCell(label, ..) => (*label, format!("ref {}", parts[0])),
-            _ => return show(self.game, datum, &mut |_, _| String::new()),
+            Datum::Int(n) => return integer(n),
+            Datum::Bool(truth) => return truth.to_string(),
+            Datum::Symbolic(_) => return String::new(),
         };
         if !self.outline.used.contains(&label) {
             return format!("({made})");

@@ -3,7 +3,7 @@
 use super::compare::Difference;
 use super::game::Game;
 use super::replay::Transcript;
-use super::{Counterexample, Pair, client, trace};
+use super::{Counterexample, Pair, client, loops, parting};
 use crate::deadline::Deadline;
 use crate::effects;
 use crate::simulation::{self, Problem};
@@ -24,6 +24,8 @@ const WORK_PER_VARIABLE: u64 = 150;
 const EFFORT: u64 = 8_000_000;
 /// The work that the side which does not survive may do beyond some multiple of the survivor's.
 const GRACE: u64 = 20_000;
+/// The work of the longest run whose moves are told.
+const FOLLOWED: u64 = 2_000_000;
 /// The calls between two looks at the deadline.
 const SLICE: u32 = 256;
 
@@ -82,11 +84,18 @@ pub(super) fn confirm(
         };
         let mut results = [Some(result), second];
         results.rotate_left(survivor as usize);
+        let diverging = divergence.as_ref().map(|divergence| divergence.0);
+        let parting = (work < FOLLOWED).then(|| {
+            let enclosed = parting::enclose_holes(types, &candidate.context);
+            let programs = pair.plug(types, &enclosed)?;
+            parting::find(types, &pair.signature, programs.each_ref(), diverging, GRACE + 4 * work)
+                .ok()
+        });
         return Some(Counterexample {
             refutation: Refutation { context: candidate.context, divergence },
             client: text,
             results,
-            trace: trace::trace(game, transcript)?,
+            parting: parting.flatten(),
         });
     }
 }
@@ -153,6 +162,11 @@ impl Candidate {
     ) -> Option<Simulation> {
         let (library, purpose) = (&Default::default(), Purpose::Divergence(side));
         let programs = self.programs.each_ref();
+        let watched =
+            metered(effort.max(EFFORT), || loops::prove(types, programs, side, deadline)).0;
+        if watched.is_some() {
+            return watched;
+        }
         let problem = Problem { library, programs, purpose, hints: &[], advice: None };
         simulation::simulate(types, problem, effort, deadline).ok()
     }

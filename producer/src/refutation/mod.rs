@@ -13,11 +13,14 @@ mod compare;
 mod confirm;
 mod fingerprint;
 mod game;
+mod loops;
 mod machine;
 mod moves;
+mod narrowing;
 mod ocaml;
 mod outline;
 mod pair;
+pub(crate) mod parting;
 mod random;
 mod replay;
 mod rng;
@@ -27,7 +30,6 @@ mod spy;
 mod stock;
 mod symbolic;
 mod text;
-mod trace;
 mod trials;
 
 use crate::deadline::Deadline;
@@ -42,7 +44,7 @@ use skolem_verify::kernel::types::Types;
 use std::fmt;
 
 /// The work after which a longer search is unlikely to find more.
-pub(crate) const WORK: u64 = 150_000_000;
+pub(crate) const WORK: u64 = 300_000_000;
 /// The work for clients that take names for the type variables.
 const NAMES_WORK: u64 = 1_000_000;
 
@@ -64,8 +66,8 @@ pub(crate) struct Counterexample {
     pub client: String,
     /// What the client gives with each side, or `None` if it diverges.
     pub results: [Option<IBig>; 2],
-    /// The interaction up to the point where the runs part, a line for each move and reply.
-    pub trace: Vec<String>,
+    /// `None` if the runs are too long to follow again.
+    pub parting: Option<parting::Parting>,
 }
 
 impl fmt::Display for Counterexample {
@@ -74,10 +76,17 @@ impl fmt::Display for Counterexample {
             Some(n) => format!("gives {n}"),
             None => "diverges".into(),
         });
-        writeln!(out, "This client {left} with the left side, and {right} with the right:")?;
-        self.client.lines().try_for_each(|line| writeln!(out, "  {line}"))?;
-        write!(out, "The runs part like this:")?;
-        self.trace.iter().try_for_each(|line| write!(out, "\n  {line}"))
+        write!(out, "This client {left} with the left side, and {right} with the right:")?;
+        self.client.lines().try_for_each(|line| write!(out, "\n  {line}"))?;
+        let Some(parting::Parting { omitted, common, apart: [left, right] }) = &self.parting else {
+            return Ok(());
+        };
+        write!(out, "\nThe runs part like this:")?;
+        if *omitted > 0 {
+            write!(out, "\n  ({omitted} earlier move{})", if *omitted == 1 { "" } else { "s" })?;
+        }
+        common.iter().try_for_each(|line| write!(out, "\n  {line}"))?;
+        write!(out, "\n  left:  {left}\n  right: {right}")
     }
 }
 

@@ -5,7 +5,6 @@ use super::game::Game;
 use super::replay::Transcript;
 use super::script::{Datum, Label, Move, Reply};
 use super::stock::Thing;
-use super::text::{constructor, integer};
 use skolem_spec::{Type, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -177,7 +176,7 @@ impl<'t> Outline<'t> {
         }
     }
 
-    /// What the trace, and the main program, call a thing.
+    /// What the main program calls a thing.
     pub fn name(&self, game: &Game, label: Label) -> String {
         let thing = game.stock.things.get(label.ordinal as usize).filter(|_| label.turn == 0);
         match (self.names.get(&label), thing) {
@@ -194,19 +193,4 @@ impl<'t> Outline<'t> {
 
 pub(super) fn callback_name(class: usize) -> String {
     format!("callback{}", class + 1)
-}
-
-/// A datum as text, with `leaf` for all that is not a number, a boolean or data.
-pub(super) fn show(
-    game: &Game,
-    datum: &Datum,
-    leaf: &mut dyn FnMut(&Datum, Vec<String>) -> String,
-) -> String {
-    let parts: Vec<_> = datum.parts().iter().map(|part| show(game, part, leaf)).collect();
-    match datum {
-        Datum::Int(n) => integer(n),
-        Datum::Bool(truth) => truth.to_string(),
-        Datum::Data(ty, tag, _) => constructor(game.session.types, *ty, *tag, &parts),
-        _ => leaf(datum, parts),
-    }
 }

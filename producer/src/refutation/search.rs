@@ -2,6 +2,7 @@
 
 use super::calls::{self, Calls};
 use super::game::Game;
+use super::narrowing::Narrowing;
 use super::pair::Pair;
 use super::random::Random;
 use super::script::Script;
@@ -26,7 +27,7 @@ const LONG: u64 = 2_000;
 /// The doubtful scripts that wait for the end of a round.
 const DOUBTS: usize = 8;
 /// How much longer trials go on than for an OCaml unit, where there are many more claims.
-const PATIENCE: u64 = 6;
+const PATIENCE: u64 = 2;
 
 pub(super) fn search(
     types: &mut Types,
@@ -41,6 +42,7 @@ pub(super) fn search(
         symbolic: Symbolic::new(&game),
         random: Random::new(programs),
         trials: calls.as_ref().map(|calls| Trials::new(&calls.interface, calls.codes.each_ref())),
+        narrowing: calls.as_ref().and_then(Narrowing::new),
         spied: false,
         game,
         pair,
@@ -57,6 +59,7 @@ struct Search<'s, 'a> {
     random: Random,
     /// These take the place of random plays where a client is one call.
     trials: Option<Trials<'s>>,
+    narrowing: Option<Narrowing<'s>>,
     spied: bool,
     /// Scripts on which one side seems to loop, by weight. They wait, since a proof of that is dear.
     doubts: BTreeSet<((usize, usize), Script)>,
@@ -70,6 +73,7 @@ enum Activity {
     Symbolic,
     Random,
     Trials,
+    Narrowing,
     Doubts,
 }
 
@@ -77,7 +81,8 @@ impl Activity {
     fn part_of(self, share: u64) -> u64 {
         match self {
             Self::Spy | Self::Symbolic => share,
-            Self::Trials => 3 * share,
+            Self::Trials => share,
+            Self::Narrowing => 3 * share,
             Self::Random | Self::Doubts => share / 2,
         }
     }
@@ -93,7 +98,8 @@ impl Search<'_, '_> {
             (Activity::Spy, spy),
             (Activity::Symbolic, 0),
             (Activity::Random, 0),
-            (Activity::Trials, 2 * debt),
+            (Activity::Trials, debt),
+            (Activity::Narrowing, 4 * debt),
             (Activity::Doubts, debt),
         ];
         let most = STEP_WORK + WORK_PER_VARIABLE * self.pair.size();
@@ -125,6 +131,7 @@ impl Search<'_, '_> {
             Activity::Symbolic => !self.symbolic.is_over() && !self.is_out_of_ideas(),
             Activity::Random => self.trials.is_none() && !self.is_out_of_ideas(),
             Activity::Trials => self.trials.is_some() && !self.is_out_of_ideas(),
+            Activity::Narrowing => self.narrowing.is_some() && !self.is_out_of_ideas(),
             Activity::Doubts => !self.doubts.is_empty(),
         }
     }
@@ -142,6 +149,12 @@ impl Search<'_, '_> {
                 spend((trials.referee.work - before) as usize).ok()?;
                 let (script, verdict) = found?;
                 calls::as_move(&trials.referee, &script, verdict)?
+            }
+            Activity::Narrowing => {
+                let narrowing = self.narrowing.as_mut()?;
+                let found = narrowing.step();
+                spend(std::mem::take(&mut narrowing.work) as usize).ok()?;
+                found?
             }
             Activity::Symbolic => self.symbolic.step(&mut self.game)?,
             Activity::Random => self.random.step(&mut self.game, share / 2)?,

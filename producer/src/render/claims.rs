@@ -4,7 +4,8 @@ use super::notation::{Notation, quoted};
 use super::outline::{self, Code, Item, Outline, Part, Tree, side_name};
 use super::simulation::instantiation;
 use super::stated::{Stated, faithful};
-use super::{declarations, ocaml, parting, program, rewrites, simulation};
+use super::{declarations, ocaml, program, rewrites, simulation};
+use crate::refutation::parting;
 use skolem_spec::{
     Certificate, Claim, Equation, FamilyId, Judgement, Op, Program, Refutation, Side, Signature,
     Simulation, Typed,
@@ -236,11 +237,16 @@ impl Writer<'_> {
             let end = end.map_or("never ends".into(), |result| format!("ends with `{result}`"));
             self.tree.add(1, Item::Step(format!("with the {} side it {end}", side_name(side))));
         }
-        let enclosed = parting::enclose_holes(self.types, &self.signature.params, context);
+        let enclosed = parting::enclose_holes(self.types, context);
         // Enclosing nests the programs one level deeper, which may be one more than the kernel takes.
         let parting = self.plug(&enclosed, sides).and_then(|enclosed| {
-            let names = (&mut *self.types, &self.signature.regions[..]);
-            parting::find(names, enclosed.each_ref(), diverging, self.patience)
+            parting::find(
+                self.types,
+                &self.signature,
+                enclosed.each_ref(),
+                diverging,
+                self.patience,
+            )
         });
         let item = parting.map_or_else(
             |error| Item::Step(format!("the runs cannot be followed: {error}")),

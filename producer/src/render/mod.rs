@@ -19,7 +19,6 @@ mod names;
 mod notation;
 mod ocaml;
 mod outline;
-mod parting;
 mod phrase;
 mod plain;
 mod program;

@@ -1,5 +1,6 @@
 //! What there is to read in a certificate, before it is laid out.
 
+pub(super) use crate::refutation::parting::Parting;
 use skolem_spec::{Diagram, Side};
 use skolem_verify::{Digest, Kind};
 
@@ -80,15 +81,6 @@ pub struct Map {
     pub from: usize,
     pub to: usize,
     pub pairs: Vec<(String, String)>,
-}
-
-/// The two runs of a client, up to the first move in which they differ.
-pub struct Parting {
-    /// How many moves came before those that are listed.
-    pub omitted: usize,
-    pub common: Vec<Prose>,
-    /// By side.
-    pub apart: [Prose; 2],
 }
 
 impl Tree {

@@ -37,6 +37,8 @@ pub(super) struct Arm {
     pub start: u32,
     /// The fields go to successive slots from this one.
     pub fields: u32,
+    /// Unless the branch is in tail position: the slot for its result, and what comes after it.
+    pub join: Option<(u32, u32)>,
 }
 
 /// A frame holds the function itself, its parameters and its variables, and then what it captured.
@@ -85,6 +87,11 @@ impl Code {
         let mut compiler = Compiler { program, code: Self::default(), known, entries };
         compiler.function(BlockId(program.blocks.len().checked_sub(1)? as u32), None)?;
         Some(compiler.code)
+    }
+
+    /// Whether it makes no cell or name.
+    pub fn is_pure(&self) -> bool {
+        !self.instructions.iter().any(|it| matches!(it, Instruction::Allocate(..)))
     }
 
     /// The small integers that the program mentions.
@@ -136,7 +143,11 @@ impl Compiler<'_> {
             Instruction::Jump(to) => Instruction::Jump(start + to),
             other => other,
         }));
-        draft.arms.into_iter().for_each(|arm| self.code.arms[arm].start += start);
+        for arm in draft.arms {
+            let Arm { start: first, join, .. } = &mut self.code.arms[arm];
+            *first += start;
+            join.iter_mut().for_each(|join| join.1 += start);
+        }
         let (locals, number) = (draft.locals, self.code.functions.len());
         let size = locals + draft.captured.len() as u32;
         self.code.functions.push(Function { start, locals, size });
@@ -219,7 +230,8 @@ impl Compiler<'_> {
         });
         let (fields, mut jumps) = (draft.used, Vec::new());
         for (number, &arm) in (first..).zip(&binding.blocks) {
-            self.code.arms[number] = Arm { start: draft.instructions.len() as u32, fields };
+            self.code.arms[number] =
+                Arm { start: draft.instructions.len() as u32, fields, join: None };
             draft.arms.push(number);
             self.block(draft, arm, slot)?;
             draft.used = fields;
@@ -229,6 +241,9 @@ impl Compiler<'_> {
             }
         }
         let end = draft.instructions.len() as u32;
+        self.code.arms[first..][..binding.blocks.len()]
+            .iter_mut()
+            .for_each(|arm| arm.join = slot.map(|slot| (slot, end)));
         jumps.into_iter().for_each(|jump| draft.instructions[jump] = Instruction::Jump(end));
         (binding.blocks.len() <= MOST_TAGS).then_some(())
     }

@@ -6,6 +6,7 @@
 //! print.
 
 mod code;
+pub mod partial;
 mod word;
 
 pub use code::Code;
@@ -169,6 +170,22 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
+    fn build(
+        &mut self,
+        base: usize,
+        kind: Kind,
+        tag: u32,
+        fields: std::ops::Range<u32>,
+    ) -> Result<Word, Halt> {
+        let fields = &self.code.operands[fields.start as usize..fields.end as usize];
+        let word = self.store.open(kind, tag, fields.len()).ok_or(Halt::Exhausted)?;
+        for &field in fields {
+            self.store.push(self.get(base, field));
+        }
+        Ok(word)
+    }
+
+    #[inline(always)]
     fn take(&mut self, arm: usize) -> code::Arm {
         self.hits[arm] = self.hits[arm].saturating_add(1);
         self.code.arms[arm]
@@ -184,12 +201,7 @@ impl<'a> Machine<'a> {
                 }
                 Instruction::Move(to, from) => (to, self.get(base, from)),
                 Instruction::Build(to, kind, tag, start, end) => {
-                    let fields = &code.operands[start as usize..end as usize];
-                    let word = self.store.open(kind, tag, fields.len()).ok_or(Halt::Exhausted)?;
-                    for &field in fields {
-                        self.store.push(self.get(base, field));
-                    }
-                    (to, word)
+                    (to, self.build(base, kind, tag, start..end)?)
                 }
                 Instruction::Project(to, tuple, index) => {
                     (to, self.store.field(self.get(base, tuple), index as usize))
