@@ -146,7 +146,7 @@ fn private_cells_go_to_the_regions_that_the_signature_wants() {
 
 /// A client of the claim, and the library in which it is both the hole and the claim `a`.
 fn client(claim: &str, text: &str) -> (Types, Term, Library) {
-    let Module { mut types, claims, scope } = load(&Source::new("a.sk", claim));
+    let Module { mut types, claims, scope, .. } = load(&Source::new("a.sk", claim));
     let (signature, source) = (claims[0].signature.clone(), claims[0].left.program.clone());
     let term = scope.client(
         &mut types,

@@ -67,6 +67,7 @@ impl Calls {
             exception: None,
             externals: Vec::new(),
             load_raises: false,
+            functor: false,
             registers: 0,
             dialect: Dialect::Core,
             single: true,

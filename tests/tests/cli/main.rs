@@ -1,6 +1,7 @@
 //! The two commands and the library, as a user meets them.
 
 mod audit;
+mod clients;
 mod compare;
 mod depth;
 mod disguises;

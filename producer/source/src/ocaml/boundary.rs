@@ -23,6 +23,9 @@ pub struct Boundary {
     pub shapes: Vec<Shape>,
     pub externals: Vec<External>,
     pub exports: Vec<Export>,
+    /// The functor in whose result exports are, if there is one and a client can be told how to
+    /// apply it.
+    pub functor: Option<Functor>,
     pub load_raises: bool,
     /// The core's type of exceptions, if the signature has it.
     pub exn: Option<TypeId>,
@@ -135,6 +138,23 @@ pub struct Export {
     pub shape: ShapeId,
     /// The exported functor in whose result it is.
     pub functor: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Functor {
+    pub name: String,
+    pub arguments: Vec<Argument>,
+}
+
+/// What a client defines for one parameter of a functor.
+#[derive(Clone, Debug)]
+pub struct Argument {
+    /// That of the parameter. It is empty for `()`.
+    pub name: String,
+    /// Its abstract types, for which a client may take `int`.
+    pub types: Vec<String>,
+    /// Its values, each with an expression that will do if the unit does not use it.
+    pub values: Vec<(String, Option<String>)>,
 }
 
 #[derive(Clone, Debug)]

@@ -256,6 +256,10 @@ impl Comparison {
                 functor,
             });
         }
+        let functor = instances.iter().find_map(|it| it.export.functor);
+        describer.boundary.functor = functor.and_then(|id| {
+            super::arguments::describe(typed, &typed.interface.functors[id.index()])
+        });
         let raises = |shape: &boundary::Shape| match &shape.form {
             boundary::Form::Arrow(arrow) => arrow.raises,
             form => matches!(form, boundary::Form::Exn),

@@ -5,6 +5,7 @@
 //! and `claim` states that those are equivalent. A construct is translated exactly, or its unit is
 //! unsupported.
 
+mod arguments;
 mod attempts;
 pub mod boundary;
 mod claim;

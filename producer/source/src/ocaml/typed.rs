@@ -533,6 +533,8 @@ pub struct FunctorParameter {
     pub types: Vec<TypeId>,
     pub exceptions: Vec<ExceptionId>,
     pub values: Vec<VarId>,
+    /// Whether the types and values are all its members, with none in a module of its own.
+    pub flat: bool,
 }
 
 impl Comparison {

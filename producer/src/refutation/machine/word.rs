@@ -191,6 +191,10 @@ impl Store {
         (n.bit_len() <= MOST_BITS).then(|| self.large.push(n)).map(|()| word)
     }
 
+    pub fn integer_if_any(&self, word: Word) -> Option<IBig> {
+        (word.0 < SMALL.end).then(|| self.integer(word))
+    }
+
     pub fn integer(&self, word: Word) -> IBig {
         match word.as_small() {
             Some(n) => n.into(),

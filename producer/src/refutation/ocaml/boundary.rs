@@ -1,16 +1,20 @@
 //! From the boundary of a unit to the interface that trials are made over.
 
+use super::syntax;
 use crate::refutation::pair::instantiate;
 use crate::refutation::trials::interface::{
     Arrow, Case, Dialect, External, Field, Interface, Kind, Notation, Promise, Sequence, Shape,
     ShapeId,
 };
+use crate::refutation::trials::library::{self, Function};
 use crate::refutation::trials::script::Register;
 use crate::refutation::trials::show::PRIVATE;
 use skolem_source::ocaml::boundary::{Boundary, Exception, ExceptionKind, Form, Role};
 use skolem_spec::{Action, Region, Type, TypeId};
 use skolem_verify::kernel::types::Types;
 
+/// What the client calls the result of a functor.
+pub const APPLIED: &str = "Applied";
 /// The client's own exception.
 pub const OWN: &str = "Own";
 
@@ -42,24 +46,37 @@ pub fn interface(types: &mut Types, boundary: &Boundary) -> Option<Interface> {
         shapes.push(reader.shape(&Form::Exn, core, "exn")?);
     }
     let externals = boundary.externals.iter().map(|external| {
-        match (&external.role, &boundary.shape(external.shape).form) {
-            (Role::Output, _) => Some(External::Output { shape: external.shape, seen: true }),
-            (Role::ErrorOutput, _) => Some(External::Output { shape: external.shape, seen: false }),
-            (Role::Unknown(_), Form::Arrow(_)) => Some(External::Function),
-            (Role::Unknown(_), Form::Opaque) => Some(External::Token),
-            _ => None,
-        }
+        let shape = &shapes[external.shape.0 as usize];
+        Some(match (&external.role, &shape.kind) {
+            (Role::Output, _) => External::Output { shape: external.shape, seen: true },
+            (Role::ErrorOutput, _) => External::Output { shape: external.shape, seen: false },
+            (Role::Parameter(_), _) => External::Parameter(external.shape),
+            (Role::Unknown(name), Kind::Arrow(arrow)) => {
+                Function::named(name, arrow.promise.is_some())
+                    .map_or(External::Function, |function| {
+                        External::Library(external.shape, function)
+                    })
+            }
+            (Role::Unknown(name), Kind::Float) => {
+                library::constant(name).map_or(External::Token, External::Float)
+            }
+            (Role::Unknown(_), Kind::Opaque) => External::Token,
+            _ => return None,
+        })
     });
-    let exports = boundary
-        .exports
-        .iter()
-        .map(|export| export.functor.is_none().then(|| (export.name.clone(), export.shape)));
+    let externals = externals.collect::<Option<_>>()?;
+    let applied = boundary.functor.as_ref().map(|functor| &functor.name);
+    let exports = boundary.exports.iter().map(|export| {
+        let reached = export.functor.is_none() || export.functor.as_ref() == applied;
+        reached.then(|| (reader.rename(&syntax::value("M", &export.name)), export.shape))
+    });
     let mut interface = Interface {
         shapes,
         int: reader.int,
         bool: find(|form| matches!(form, Form::Bool), bool),
         exception: boundary.exn.map(|_| find(|form| matches!(form, Form::Exn), exception)),
-        externals: externals.collect::<Option<_>>()?,
+        externals,
+        functor: applied.is_some(),
         exports: exports.collect::<Option<_>>()?,
         load_raises: boundary.load_raises,
         registers: reader.regions.len() as u32,
@@ -81,9 +98,33 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// A type or a name as it is once the functor has been applied.
+    fn rename(&self, text: &str) -> String {
+        let Some(functor) = &self.boundary.functor else { return text.into() };
+        let inside = format!("M.{}.", functor.name);
+        let is_given = |word: &str| {
+            let mut types = functor
+                .arguments
+                .iter()
+                .flat_map(|it| it.types.iter().map(|ty| (&*it.name, &**ty)));
+            word.split_once('.').is_some_and(|path| types.any(|given| given == path))
+        };
+        let is_break = |c: char| !c.is_alphanumeric() && !"_'.".contains(c);
+        let words = text.split_inclusive(is_break).map(|piece| {
+            let (word, rest) = piece.split_at(piece.find(is_break).unwrap_or(piece.len()));
+            match word.strip_prefix(&inside) {
+                Some(member) => format!("{APPLIED}.{member}{rest}"),
+                None if is_given(word) => format!("int{rest}"),
+                None => piece.into(),
+            }
+        });
+        words.collect()
+    }
+
     fn shape(&mut self, form: &Form, core: TypeId, written: &str) -> Option<Shape> {
         let built = |private: bool, case| Case { height: (!private).then_some(0), ..case };
-        let kind = match form {
+        let written = self.rename(written);
+        let mut kind = match form {
             Form::Int | Form::Variable => Kind::Int,
             Form::Bool => Kind::Bool,
             Form::Char => Kind::Char,
@@ -131,12 +172,20 @@ impl Reader<'_> {
                 raises: arrow.raises,
                 promise: self.promise(core),
             }),
+            Form::Opaque if written == "float" => Kind::Float,
+            Form::Opaque if written == "int" => Kind::Int,
             Form::Abstract | Form::Opaque => Kind::Opaque,
         };
+        if let Kind::Data(_, cases) = &mut kind {
+            for case in cases {
+                case.name = self.rename(&case.name);
+                case.fields.iter_mut().for_each(|field| field.name = self.rename(&field.name));
+            }
+        }
         Some(Shape {
             kind,
             ty: instantiate(self.types, core, &Type::Int)?,
-            written: written.into(),
+            written,
             traits: Default::default(),
         })
     }

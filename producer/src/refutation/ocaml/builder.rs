@@ -19,6 +19,10 @@ pub fn int(n: i64) -> Atom {
     Atom::Int(Int(n.into()))
 }
 
+pub fn bits(float: u64) -> Atom {
+    Atom::Int(Int(float.into()))
+}
+
 /// A block that has been opened: its parameters, and the bindings of the one around it.
 pub struct Open(Vec<VarId>, Vec<Binding>);
 

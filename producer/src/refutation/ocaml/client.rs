@@ -1,8 +1,8 @@
-//! Writes a script as an OCaml program over a module `M`.
+//! Writes the steps and terms of a script in OCaml.
 //!
 //! It holds for the two runs that were just made: a call is guarded only if one of them raised.
 
-use super::boundary::OWN;
+use super::boundary::{APPLIED, OWN};
 use super::layout::Layout;
 use super::printers::{Concatenation, Printers};
 use super::syntax::{self, Text, indent, join, tuple};
@@ -15,68 +15,48 @@ use crate::refutation::trials::script::{
 };
 use std::collections::{BTreeMap, BTreeSet};
 
-/// What a client prints that does nothing else.
-pub const LOADED: &str = "the module is loaded";
 /// The fewest calls that become a loop.
 const ROUNDS: usize = 4;
 
-type Lines = Vec<String>;
+pub type Lines = Vec<String>;
 
-struct Writer<'a> {
+pub struct Writer<'a> {
     interface: &'a Interface,
     referee: &'a Referee<'a>,
     layout: &'a Layout,
-    printers: Printers<'a>,
+    pub printers: Printers<'a>,
     names: BTreeMap<Var, String>,
     scope: Vec<Var>,
-    registers: BTreeSet<Register>,
+    pub registers: BTreeSet<Register>,
     /// Whether the client names an exception of its own.
-    owns: bool,
+    pub owns: bool,
 }
 
-pub fn write(referee: &Referee, layout: &Layout, steps: &[Step]) -> Option<String> {
-    let (interface, players) = (referee.interface, &referee.players);
-    let printed: String = players.iter().map(|it| String::from_utf8_lossy(&it.output)).collect();
-    let overflows = players.iter().any(|player| !player.ending.ends());
-    let exports = interface.exports.iter().map(|export| syntax::value("M", &export.0));
-    let mut writer = Writer {
-        interface,
-        referee,
-        layout,
-        owns: printed.contains(OWN),
-        printers: Printers::new(interface, printed, overflows),
-        names: (0..).map(Var).zip(exports).collect(),
-        scope: interface.held().map(|held| held.0).collect(),
-        registers: BTreeSet::new(),
-    };
-    let mut main = writer.steps(steps)?;
-    match main.last_mut() {
-        None => main.push(format!("print_endline \"{LOADED}\"")),
-        Some(last) if last.ends_with(';') => drop(last.pop()),
-        Some(_) => main.push("()".into()),
-    }
-    let mut cells: Lines = Vec::new();
-    cells.extend(writer.registers.iter().map(|it| format!("let {} = ref 0 in", register(*it))));
-    cells.extend(layout.counted.iter().map(|it| format!("let calls{} = ref 0 in", it.1)));
-    for (&var, &shape) in &layout.kept {
-        let (name, written) = (writer.name(var, shape), &interface[shape].written);
-        cells.push(format!("let kept_{name} : ({written}) option ref = ref None in"));
-    }
-    let mut lines: Lines =
-        writer.owns.then(|| format!("exception {OWN} of int")).into_iter().collect();
-    lines.extend(writer.printers.definitions());
-    lines.extend((!lines.is_empty()).then(String::new));
-    lines.push("let () =".into());
-    lines.extend(indent(cells).chain(indent(main)));
-    Some(lines.join("\n") + "\n")
-}
-
-fn register(register: Register) -> String {
+pub fn register(register: Register) -> String {
     format!("state{}", register.0)
 }
 
+impl<'a> Writer<'a> {
+    pub fn new(referee: &'a Referee, layout: &'a Layout) -> Self {
+        let (interface, players) = (referee.interface, &referee.players);
+        let printed: String =
+            players.iter().map(|it| String::from_utf8_lossy(&it.output)).collect();
+        let overflows = players.iter().any(|player| !player.ending.ends());
+        Self {
+            interface,
+            referee,
+            layout,
+            owns: printed.contains(OWN),
+            printers: Printers::new(interface, printed, overflows),
+            names: (0..).map(Var).zip(interface.exports.iter().map(|it| it.0.clone())).collect(),
+            scope: interface.held().map(|held| held.0).collect(),
+            registers: BTreeSet::new(),
+        }
+    }
+}
+
 impl Writer<'_> {
-    fn name(&mut self, var: Var, shape: ShapeId) -> String {
+    pub fn name(&mut self, var: Var, shape: ShapeId) -> String {
         let letter = match &self.interface[shape].kind {
             Kind::Arrow(_) => 'g',
             Kind::Opaque => 't',
@@ -108,10 +88,10 @@ impl Writer<'_> {
     /// Whether inference could take a name in a value of this type for another, or miss a label.
     fn needs_type(&self, shape: ShapeId) -> bool {
         let written = &self.interface[shape].written;
-        written.contains("M.") || written.contains(':')
+        written.contains("M.") || written.contains(APPLIED) || written.contains(':')
     }
 
-    fn steps(&mut self, mut steps: &[Step]) -> Option<Lines> {
+    pub fn steps(&mut self, mut steps: &[Step]) -> Option<Lines> {
         let mut lines = Lines::new();
         while let [step, rest @ ..] = steps {
             let taken = match &step.action {
@@ -150,7 +130,8 @@ impl Writer<'_> {
                 }
             }
             Action::Set(to, _) => self.set(*to, &value),
-            Action::Show(_) | Action::Call { .. } => self.print("", term.shape, &value),
+            Action::Show(_) => self.print("", term.shape, &value),
+            Action::Apply(_) | Action::Call { .. } => return None,
         };
         lines.push(line);
         Some(())
@@ -329,7 +310,7 @@ impl Writer<'_> {
     }
 
     /// The definitions of its callbacks go into `lines`.
-    fn term(&mut self, term: &Term, lines: &mut Lines) -> Option<Text> {
+    pub fn term(&mut self, term: &Term, lines: &mut Lines) -> Option<Text> {
         let parts = term.parts.iter().map(|part| self.term(part, lines));
         let parts: Vec<_> = parts.collect::<Option<_>>()?;
         let codes = term.parts.iter().map(|part| match part.form {
@@ -339,6 +320,10 @@ impl Writer<'_> {
         Some(match (&term.form, &self.interface[term.shape].kind, &parts[..]) {
             (&Form::Scalar(n), Kind::Char, _) => syntax::quoted(b'\'', [n as u8]),
             (&Form::Scalar(n), Kind::Bool, _) => Text::atom((n != 0).to_string()),
+            (&Form::Scalar(bits), Kind::Float, _) => match f64::from_bits(bits as u64) {
+                x if x.is_sign_negative() => Text::loose(format!("{x:?}")),
+                x => Text::atom(format!("{x:?}")),
+            },
             (&Form::Scalar(n), ..) => integer(n),
             (Form::Var(_), ..) if self.interface[term.shape].is_unit() => Text::atom("()"),
             (Form::Var(var), ..) => self.refer(*var, term.shape),
@@ -419,6 +404,7 @@ impl Writer<'_> {
         let otherwise = self.outcome(&[], &callback.otherwise)?;
         if callback.turns.is_empty() {
             body.extend(otherwise);
+            body = tidy(body);
         } else {
             body.push(format!("incr calls{};", callback.number));
             body.push(format!("match !calls{} with", callback.number));
@@ -452,11 +438,23 @@ impl Writer<'_> {
         let value = self.term(&outcome.value, &mut lines)?;
         lines.push(if outcome.raises { format!("raise {}", value.argument()) } else { value.text });
         self.scope.truncate(outer);
-        Some(lines)
+        Some(tidy(lines))
     }
 }
 
-fn block(head: String, body: Lines) -> Lines {
+/// Leaves out a `()` that follows a statement.
+pub fn tidy(mut lines: Lines) -> Lines {
+    if let [.., statement, last] = &mut lines[..]
+        && last == "()"
+        && statement.ends_with(';')
+    {
+        statement.pop();
+        lines.pop();
+    }
+    lines
+}
+
+pub fn block(head: String, body: Lines) -> Lines {
     match &body[..] {
         [only] => vec![format!("{head} {only}")],
         _ => [head].into_iter().chain(indent(body)).collect(),

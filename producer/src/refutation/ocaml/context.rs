@@ -4,8 +4,10 @@
 //! the end. So if the two print different things, the integers differ, short of a collision that
 //! the kernel's run would show.
 
-use super::builder::{Builder, int};
+use super::builder::{Builder, bits, int};
 use super::layout::Layout;
+use super::tables::table;
+use crate::refutation::trials::Referee;
 use crate::refutation::trials::interface::{Case, External, Interface, Kind, Notation, ShapeId};
 use crate::refutation::trials::script::{
     Action, Callback, Form, Operator, Outcome, Pattern, Step, Term, Var,
@@ -44,11 +46,11 @@ struct Writer<'a> {
 pub fn write(
     types: &mut Types,
     signature: &Signature,
-    interface: &Interface,
+    referee: &Referee,
     layout: &Layout,
     steps: &[Step],
 ) -> Option<Program> {
-    let mut out = Builder::new(types);
+    let (interface, mut out) = (referee.interface, Builder::new(types));
     let seen = out.allocate(&int(0))?;
     let registers =
         (0..interface.registers).map(|_| out.allocate(&int(0))).collect::<Option<_>>()?;
@@ -64,7 +66,7 @@ pub fn write(
     let (prologue, viewers, scope) = (std::mem::take(&mut out.bindings), Vec::new(), Vec::new());
     let mut writer =
         Writer { out, interface, layout, prologue, seen, viewers, scope, cells, registers };
-    writer.main(signature, steps)?;
+    writer.main(signature, referee, steps)?;
     let result = writer.out.read(&writer.seen)?;
     let main = std::mem::take(&mut writer.out.bindings);
     writer.define_viewers()?;
@@ -74,9 +76,15 @@ pub fn write(
 }
 
 impl Writer<'_> {
-    fn main(&mut self, signature: &Signature, steps: &[Step]) -> Option<()> {
-        let mut params = Vec::new();
-        for (external, &ty) in self.interface.externals.iter().zip(&signature.params) {
+    fn main(&mut self, signature: &Signature, referee: &Referee, steps: &[Step]) -> Option<()> {
+        let (given, steps) = match steps {
+            [Step { action: Action::Apply(args), .. }, rest @ ..] => (self.terms(args)?, rest),
+            _ => (Vec::new(), steps),
+        };
+        let (mut params, mut given) = (Vec::new(), given.into_iter());
+        for (number, (external, &ty)) in
+            self.interface.externals.iter().zip(&signature.params).enumerate()
+        {
             params.push(match external {
                 External::Output { seen: true, .. } => {
                     let (from, to) = self.out.arrow(ty)?;
@@ -89,6 +97,15 @@ impl Writer<'_> {
                     let body = self.out.close(body, result);
                     self.out.nest(ty, Op::Fun, &[], vec![body])
                 }
+                &External::Library(shape, _) => {
+                    let answers = referee.players.iter().flat_map(|player| {
+                        let answers = player.answers.iter().filter(|answer| answer.0 == number);
+                        answers.map(|answer| (&player.machine.store, answer.1, answer.2))
+                    });
+                    table(&mut self.out, ty, self.interface.arrow(shape)?.raises, answers)?
+                }
+                External::Float(x) => bits(x.to_bits()),
+                External::Parameter(_) => given.next()?,
                 _ => self.out.anything(ty, 0)?,
             });
         }
@@ -263,6 +280,7 @@ impl Writer<'_> {
                     self.out.write(&self.registers[register.0 as usize], &values[0])
                 }
                 Action::Show(_) => self.view(&values[0])?,
+                Action::Apply(_) => return None,
             }
         }
         Some(())
@@ -372,6 +390,7 @@ impl Writer<'_> {
         let parts = self.terms(&term.parts)?;
         match (&term.form, &interface[term.shape].kind) {
             (Form::Scalar(n), Kind::Bool) => Some(Atom::Bool(*n != 0)),
+            (Form::Scalar(n), Kind::Float) => Some(bits(*n as u64)),
             (Form::Scalar(n), _) => Some(int(*n)),
             (Form::Var(var), _) => self.refer(*var),
             (Form::Get(register), _) => self.out.read(&self.registers[register.0 as usize]),

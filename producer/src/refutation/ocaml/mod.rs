@@ -2,7 +2,7 @@
 //!
 //! A context of the core can do more than a client in OCaml, so the search is made over what the
 //! unit's [`boundary`] allows. A script that tells the sides apart is written twice: as a
-//! [`client`] for ocamlc, and as a [`context`] for the kernel.
+//! [`program`] for ocamlc, and as a [`context`] for the kernel.
 
 mod boundary;
 mod builder;
@@ -10,7 +10,9 @@ mod client;
 mod context;
 mod layout;
 mod printers;
+mod program;
 mod syntax;
+mod tables;
 
 use super::Pair;
 use super::confirm;
@@ -57,7 +59,8 @@ pub(super) fn refute(
     let mut interface = boundary::interface(types, boundary)?;
     let [left, right] = pair.codes(deadline, |_| ())?;
     let plain = |shape| !interface[interface.after(shape, interface.arity(shape))].traits.handles;
-    interface.stateless = interface.held().all(|held| plain(held.1))
+    interface.stateless = !interface.functor
+        && interface.held().all(|held| plain(held.1))
         && [&left, &right].iter().all(|code| !Player::new(&interface, code).has_state());
     let (mut trials, mut failures) = (Trials::new(&interface, [&left, &right]), 0);
     while failures < FAILURES && !trials.is_stale(1) && !deadline.has_passed() {
@@ -87,15 +90,16 @@ fn realise(
         return None;
     }
     let layout = Layout::new(referee.interface, &script.steps);
-    let program = client::write(referee, &layout, &script.steps)?;
-    let context =
-        context::write(types, &pair.signature, referee.interface, &layout, &script.steps)?;
+    let program = program::write(referee, boundary, &layout, &script.steps)?;
+    let context = context::write(types, &pair.signature, referee, &layout, &script.steps)?;
     let looping = if let Verdict::Doubt(side) = verdict { Some(side) } else { None };
     let refutation = confirm::certify(types, pair, &context, looping, deadline)?;
     let outputs = referee.players.each_ref().map(|player| {
         let mut printed = String::from_utf8_lossy(&player.output).into_owned();
-        if player.ending == Ending::Ends && script.steps.is_empty() {
-            printed += &format!("{}\n", client::LOADED);
+        if player.ending == Ending::Ends
+            && script.steps.len() == usize::from(referee.interface.functor)
+        {
+            printed += &format!("{}\n", program::LOADED);
         }
         player.ending.ends().then_some(printed)
     });

@@ -15,6 +15,7 @@ const ARRAY: &str =
     r#"let show_array show a = "[|" ^ String.concat "; " (List.map show (Array.to_list a)) ^ "|]""#;
 const STRING: &str = r#"let show_string = Printf.sprintf "%S""#;
 const CHAR: &str = r#"let show_char = Printf.sprintf "%C""#;
+const FLOAT: &str = r#"let show_float x = if x <> x then "nan" else Printf.sprintf "%.17g" x"#;
 const BYTES: &str = r#"let show_bytes b = Printf.sprintf "%S" (Bytes.to_string b)"#;
 
 pub struct Printers<'a> {
@@ -91,6 +92,7 @@ impl<'a> Printers<'a> {
         Text::atom(match self.interface[shape].kind {
             Kind::Int => "string_of_int".into(),
             Kind::Bool => "string_of_bool".into(),
+            Kind::Float => self.helper(FLOAT),
             Kind::Char => self.helper(CHAR),
             Kind::Items(Sequence::String, _) => self.helper(STRING),
             Kind::Items(Sequence::Bytes, _) => self.helper(BYTES),
@@ -111,7 +113,8 @@ impl<'a> Printers<'a> {
         let words: Vec<_> = words.filter(|word| word.starts_with(char::is_lowercase)).collect();
         let mut name = format!("show_{}", words.join("_"));
         name.truncate(NAME);
-        let helpers = ["show_list", "show_array", "show_string", "show_char", "show_bytes"];
+        let helpers =
+            ["show_list", "show_array", "show_string", "show_char", "show_bytes", "show_float"];
         while helpers.contains(&&*name) || self.names.values().any(|taken| *taken == name) {
             name.push('\'');
         }
@@ -152,8 +155,8 @@ impl<'a> Printers<'a> {
         syntax::data(how, case, &patterns)
     }
 
-    /// The definitions of all that has been used.
-    pub fn definitions(mut self) -> Vec<String> {
+    /// The definitions of all that has been used since they were last given.
+    pub fn definitions(&mut self) -> Vec<String> {
         let (interface, mut lines, mut done) = (self.interface, Vec::new(), 0);
         while let Some(&shape) = self.wanted.get(done) {
             let Kind::Data(notation, cases) = &interface[shape].kind else { break };
@@ -177,6 +180,7 @@ impl<'a> Printers<'a> {
         if cases.clone().any(|line| self.names.values().any(|name| line.contains(name))) {
             lines[0].insert_str("let".len(), " rec");
         }
-        self.helpers.into_iter().map(String::from).chain(lines).collect()
+        (self.names, self.wanted) = Default::default();
+        std::mem::take(&mut self.helpers).into_iter().map(String::from).chain(lines).collect()
     }
 }

@@ -68,7 +68,7 @@ pub fn data(notation: Notation, case: &Case, fields: &[Text]) -> Text {
     }
 }
 
-/// The value with this path inside a module.
+/// The value with this path inside a module, or with no module the value itself.
 pub fn value(module: &str, path: &str) -> String {
     const INFIX: [&str; 8] = ["mod", "land", "lor", "lxor", "lsl", "lsr", "asr", "or"];
     let mut name = path;
@@ -78,9 +78,10 @@ pub fn value(module: &str, path: &str) -> String {
         name = rest;
     }
     let modules = &path[..path.len() - name.len()];
+    let dot = if module.is_empty() { "" } else { "." };
     match name.chars().all(|c| c.is_alphanumeric() || "_'".contains(c)) && !INFIX.contains(&name) {
-        true => format!("{module}.{path}"),
-        false => format!("{module}.{modules}( {name} )"),
+        true => format!("{module}{dot}{path}"),
+        false => format!("{module}{dot}{modules}( {name} )"),
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Generator<'a> {
     /// The functions to leave alone, by variable.
     pub shunned: u64,
     pub depth: usize,
+    /// Set within the argument of a functor, which can use nothing.
+    pub closed: bool,
 }
 
 pub struct Inside<'a> {
@@ -70,7 +72,7 @@ impl<'a> Generator<'a> {
 
     /// One of the variables and parameters that pass the test.
     fn choose(&mut self, test: impl Fn(&Held) -> bool) -> Option<Held> {
-        let all = self.held.iter().chain(self.params());
+        let all = self.held.iter().filter(|_| !self.closed).chain(self.params());
         let found: Vec<_> = all.copied().filter(test).collect();
         self.dice.recent(&found).copied()
     }
@@ -130,7 +132,7 @@ impl<'a> Generator<'a> {
     pub fn call(&mut self, steps: &mut Vec<Step>, (callee, shape): Held) -> Option<()> {
         let interface = self.interface;
         let mut arity = interface.arity(shape);
-        if arity > 1 && self.dice.one_in(5) {
+        if arity > 1 && self.dice.one_in(10) {
             arity = 1 + self.dice.below(arity - 1);
         }
         let mut args = Vec::new();
@@ -269,7 +271,7 @@ impl<'a> Generator<'a> {
             Kind::Bool if computes && !self.dice.one_in(4) => {
                 Some(self.condition().unwrap_or_else(|| self.scalar(shape)))
             }
-            Kind::Int | Kind::Char | Kind::Bool => Some(self.scalar(shape)),
+            Kind::Int | Kind::Char | Kind::Bool | Kind::Float => Some(self.scalar(shape)),
             Kind::Items(sequence, item) => {
                 let mut items = Vec::new();
                 let wordy = sequence == Sequence::String && self.dice.one_in(3);
@@ -296,6 +298,10 @@ impl<'a> Generator<'a> {
     pub fn scalar(&mut self, shape: ShapeId) -> Term {
         let n = match self.interface[shape].kind {
             Kind::Bool => self.dice.below(2) as i64,
+            Kind::Float => {
+                let x = self.dice.integer() as f64 / [1.0, 1.0, 2.0, 10.0][self.dice.below(4)];
+                x.to_bits() as i64
+            }
             Kind::Char => self.dice.character().into(),
             _ => self.dice.integer(),
         };
@@ -420,7 +426,7 @@ impl<'a> Generator<'a> {
         let (id, shown) = (self.fresh(), promise.is_none());
         let mut callback =
             Callback { id, number: id.0, params, shown, sets, turns: Vec::new(), otherwise };
-        while promise.is_none() && self.depth == 1 && self.dice.one_in(3) {
+        while promise.is_none() && self.depth == 1 && self.dice.one_in(4) {
             self.add_turn(shape, &mut callback);
         }
         Some(callback)
@@ -438,6 +444,12 @@ impl<'a> Generator<'a> {
     /// Lets one more call of a callback do something of its own.
     pub fn add_turn(&mut self, shape: ShapeId, callback: &mut Callback) -> Option<()> {
         let mut steps = Vec::new();
+        if self.closed {
+            let outcome =
+                self.outcome(shape, callback.params.len(), callback.turns.len() % 2 == 1)?;
+            callback.turns.push(Turn { steps, outcome });
+            return Some(());
+        }
         // A parameter needs a name of its own to be used after the call.
         for (var, shape) in self.params().to_vec() {
             if self.interface[shape].traits.handles {

@@ -1,5 +1,6 @@
 //! What a client can build, see and call, and how each thing is coded.
 
+use super::library;
 use super::script::{Register, Var};
 use skolem_spec::TypeId;
 use std::ops::Index;
@@ -18,6 +19,8 @@ pub struct Interface {
     pub exports: Vec<(String, ShapeId)>,
     /// Whether loading gives an outcome, and not the bare exports.
     pub load_raises: bool,
+    /// Whether the exports are the result of a functor, so that a script starts by applying it.
+    pub functor: bool,
     pub registers: u32,
     pub dialect: Dialect,
     /// Whether a client is one call.
@@ -36,10 +39,17 @@ pub enum Dialect {
     Ocaml { wrap: bool },
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum External {
     /// Writes its string to the standard output, or elsewhere.
-    Output { shape: ShapeId, seen: bool },
+    Output {
+        shape: ShapeId,
+        seen: bool,
+    },
+    Library(ShapeId, library::Function),
+    Float(f64),
+    /// A value of a functor's parameter, which the client supplies.
+    Parameter(ShapeId),
     /// A function that must not be called.
     Function,
     /// A value that can only be passed on.
@@ -63,6 +73,7 @@ pub struct Traits {
     pub mutable: bool,
     /// It can be of any size.
     pub recursive: bool,
+    /// OCaml's `=` on it is the core's.
     pub comparable: bool,
 }
 
@@ -70,6 +81,8 @@ pub enum Kind {
     Int,
     Char,
     Bool,
+    /// The integer of its bits.
+    Float,
     Items(Sequence, ShapeId),
     Data(Notation, Vec<Case>),
     Arrow(Arrow),
@@ -196,10 +209,11 @@ impl Shape {
         self.allocates() && !private
     }
 
-    /// Whether an integer codes a value of this type.
+    /// Whether an integer codes a value of this type, and means what it seems to.
     pub fn admits(&self, n: i64) -> bool {
         match self.kind {
             Kind::Bool => (0..2).contains(&n),
+            Kind::Float => n == 0,
             Kind::Char => (0..256).contains(&n),
             _ => crate::refutation::machine::SMALL.contains(&n),
         }
@@ -231,10 +245,11 @@ impl Interface {
         let inner: Vec<_> = self.shapes.iter().map(Shape::inner).collect();
         for index in 0..self.shapes.len() {
             let (mut open, mut seen) = (vec![index], vec![false; inner.len()]);
-            let mut traits = Traits::default();
+            let mut traits = Traits { comparable: true, ..Traits::default() };
             while let Some(next) = open.pop() {
                 let shape = &self.shapes[next];
                 let sealed = matches!(shape.kind, Kind::Data(Notation::Exception, _));
+                traits.comparable &= !matches!(shape.kind, Kind::Float);
                 traits.mutable |= shape.allocates();
                 traits.handles |= sealed || matches!(shape.kind, Kind::Arrow(_) | Kind::Opaque);
                 traits.recursive |= matches!(shape.kind, Kind::Items(..));
@@ -242,7 +257,7 @@ impl Interface {
                 open.extend(parts.filter(|&part| !std::mem::replace(&mut seen[part], true)));
             }
             traits.handles |= traits.mutable;
-            traits.comparable = !traits.handles;
+            traits.comparable &= !traits.handles;
             traits.recursive |= seen[index];
             self.shapes[index].traits = traits;
         }
@@ -283,6 +298,14 @@ impl Interface {
     /// The exports, as variables.
     pub fn held(&self) -> impl Iterator<Item = (Var, ShapeId)> {
         (0..).map(Var).zip(self.exports.iter().map(|export| export.1))
+    }
+
+    /// The values of a functor's parameters that the programs use.
+    pub fn parameters(&self) -> impl Iterator<Item = ShapeId> {
+        self.externals.iter().filter_map(|external| match external {
+            External::Parameter(shape) => Some(*shape),
+            _ => None,
+        })
     }
 
     pub fn cases(&self, shape: ShapeId) -> &[Case] {

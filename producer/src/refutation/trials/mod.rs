@@ -8,8 +8,10 @@
 mod dice;
 pub(super) mod generate;
 pub(super) mod interface;
+pub(super) mod library;
 mod mutate;
 pub(super) mod player;
+mod rearrange;
 mod referee;
 pub(super) mod script;
 pub(super) mod show;
@@ -35,6 +37,9 @@ const PATIENCE: u64 = 1_000_000;
 const STALE: u64 = 6_000_000;
 /// The work that goes by before the first doubt is followed up. Two runs that end say more.
 const FIRST_DOUBT: u64 = 150_000;
+/// The work spent looking for a lighter script than one of more than this weight.
+const SECOND_THOUGHTS: u64 = 400_000;
+const LIGHT: usize = 400;
 /// The comparisons that are kept of one script, and the most terms that it may evaluate.
 const COMPARISONS: usize = 48;
 const TERMS: u64 = 2_000;
@@ -105,8 +110,9 @@ impl<'a> Trials<'a> {
         let fuel = if self.trials % 64 == 1 { MOST_FUEL / 4 } else { FUEL };
         match self.referee.play(&script, fuel) {
             Verdict::Apart => {
-                let found = self.report(script, fuel, deadline);
-                return found.filter(|found| found.1 == Verdict::Apart);
+                let found =
+                    self.report(script, fuel, deadline).filter(|it| it.1 == Verdict::Apart)?;
+                return self.lighten(found.0, deadline);
             }
             Verdict::Doubt(_) => {
                 let weight = script.weight(|_, n| n.unsigned_abs().min(64) as usize);
@@ -184,6 +190,31 @@ impl<'a> Trials<'a> {
             Verdict::Apart => self.report(script, MOST_FUEL, deadline),
             verdict => self.is_fresh(&script, verdict).then_some((script, verdict)),
         }
+    }
+
+    /// Shrinking may be stuck with a long script, where another start would not be.
+    fn lighten(&mut self, mut best: Script, deadline: &Deadline) -> Option<(Script, Verdict)> {
+        let (interface, limit) = (self.referee.interface, self.referee.work + SECOND_THOUGHTS);
+        let mut starts = 0;
+        while shrink::weight(interface, &best) > LIGHT
+            && starts < 4
+            && self.referee.work < limit
+            && !deadline.has_passed()
+        {
+            let script = self.next();
+            if self.referee.play(&script, FUEL) != Verdict::Apart {
+                continue;
+            }
+            starts += 1;
+            if let Some((other, Verdict::Apart)) =
+                shrink::shrink(&mut self.referee, script, FUEL, deadline)
+                && shrink::weight(interface, &other) < shrink::weight(interface, &best)
+            {
+                best = other;
+            }
+        }
+        let verdict = self.referee.play(&best, PATIENCE);
+        Some((best, verdict))
     }
 
     fn report(&mut self, script: Script, fuel: u64, end: &Deadline) -> Option<(Script, Verdict)> {

@@ -17,7 +17,7 @@ impl<'a> Generator<'a> {
         let held: Vec<_> = interface.held().collect();
         let shunned = if dice.one_in(2) { dice.rng.next() & dice.rng.next() } else { 0 };
         let (size, vars) = (dice.rng.size(scale) + dice.below(4), held.len() as u32);
-        Self { interface, dice, vars, held, inside: None, size, shunned, depth: 0 }
+        Self { interface, dice, vars, held, inside: None, size, shunned, depth: 0, closed: false }
     }
 
     pub fn script(mut self, scale: usize) -> Script {
@@ -28,6 +28,13 @@ impl<'a> Generator<'a> {
         };
         if calls > 4 {
             self.size = self.size.min(1 + self.dice.below(6));
+        }
+        if interface.functor {
+            self.closed = true;
+            let args =
+                interface.parameters().map(|shape| self.term(shape, 2)).collect::<Option<_>>();
+            args.into_iter().for_each(|args| _ = self.push(&mut steps, Action::Apply(args)));
+            self.closed = false;
         }
         for held in interface.held().filter(|held| interface.arrow(held.1).is_none()) {
             self.push(&mut steps, Action::Show(Term::leaf(held.1, Form::Var(held.0))));
@@ -136,6 +143,7 @@ impl<'a> Generator<'a> {
         let earlier = self.held.len();
         self.hold(&script.steps[index..]);
         let interface = self.interface;
+        self.closed = matches!(script.steps[index].action, Action::Apply(_));
         walk(&mut script.steps[index], &mut |node, scope| {
             if number > 0 {
                 number -= 1;
@@ -149,6 +157,7 @@ impl<'a> Generator<'a> {
                 self.held.truncate(if is_callback { usize::MAX } else { earlier });
             }
             match node {
+                Node::Steps(_) if self.closed => {}
                 Node::Steps(steps) => {
                     let at = self.dice.below(steps.len() + 1);
                     match at < steps.len() && self.dice.one_in(3) {
@@ -160,7 +169,7 @@ impl<'a> Generator<'a> {
             }
             true
         });
-        self.inside = None;
+        (self.inside, self.closed, self.depth) = (None, false, 0);
     }
 
     fn enter(&mut self, scope: Scope) {
@@ -268,7 +277,7 @@ impl<'a> Generator<'a> {
             3 if old != 0 => had / old,
             _ => self.dice.any_integer(),
         };
-        let gap = wanted - had;
+        let gap = wanted.checked_sub(had)?;
         let step =
             if self.dice.one_in(8) { gap.checked_mul(slope) } else { gap.checked_div(slope) };
         let new = clamp(old.checked_add(step?)?.checked_add(nudge)?);

@@ -70,6 +70,8 @@ pub struct Player<'a> {
     pub output: Vec<u8>,
     /// How many terms were evaluated.
     pub terms: u64,
+    /// The calls of the library: the external, the argument and the result.
+    pub answers: Vec<(usize, Word, Word)>,
     vars: Vec<State>,
     registers: Vec<Word>,
 }
@@ -79,6 +81,7 @@ struct Loaded {
     store: machine::Mark,
     exports: Vec<Word>,
     output: Vec<u8>,
+    answers: usize,
     failure: Option<Ending>,
 }
 
@@ -116,14 +119,17 @@ impl<'a> Player<'a> {
             ending: Ending::Ends,
             output: Vec::new(),
             terms: 0,
+            answers: Vec::new(),
             vars: Vec::new(),
             registers: Vec::new(),
         };
-        match (Run { player: &mut player, functions: Vec::new(), nesting: 0 }).load() {
+        let mut run = Run { player: &mut player, functions: Vec::new(), nesting: 0 };
+        match if interface.functor { Ok(Vec::new()) } else { run.load(Vec::new()) } {
             Ok(exports) => player.loaded.exports = exports,
             Err(Escape::Step) => player.loaded.failure = Some(Ending::Void),
             Err(Escape::Run(ending)) => player.loaded.failure = Some(ending),
         }
+        player.loaded.answers = player.answers.len();
         player.loaded.store = player.machine.store.mark();
         player.loaded.output = std::mem::take(&mut player.output);
         player
@@ -153,6 +159,7 @@ impl<'a> Player<'a> {
         machine.hits.fill(0);
         (machine.fuel, machine.deepest, self.terms) = (fuel, 0, 0);
         self.output.clone_from(&self.loaded.output);
+        self.answers.truncate(self.loaded.answers);
         self.vars.clear();
         self.vars.resize(script.vars as usize, State::default());
         self.registers.clear();
@@ -184,13 +191,16 @@ impl<'r, 'a> Run<'r, 'a> {
         &mut self.player.machine.store
     }
 
-    fn load(&mut self) -> Going<Vec<Word>> {
-        let interface = self.interface();
+    fn load(&mut self, parameters: Vec<Word>) -> Going<Vec<Word>> {
+        let (interface, mut parameters) = (self.interface(), parameters.into_iter());
         let params = (0..).zip(&interface.externals).map(|(number, external)| match external {
-            External::Token => Some(Word::small(0)),
+            External::Token => Some(Word::UNIT),
+            External::Float(x) => self.store().int(x.to_bits().into()),
+            External::Parameter(_) => parameters.next(),
             _ => Word::foreign(number),
         });
-        let stop = self.player.machine.start(&params.collect::<Option<Vec<_>>>().ok_or(FULL)?);
+        let params: Vec<_> = params.collect::<Option<_>>().ok_or(FULL)?;
+        let stop = self.player.machine.start(&params);
         let result = self.finish(stop)?;
         let result =
             self.open(interface.load_raises, result).or(Err(Escape::Run(Ending::Fails)))?;
@@ -242,13 +252,24 @@ impl<'r, 'a> Run<'r, 'a> {
         let interface = self.interface();
         self.player.terms += 1;
         let Some(own) = number.checked_sub(interface.externals.len()) else {
-            let External::Output { shape, seen } = interface.externals[number] else {
-                return Err(Escape::Step);
+            let Player { machine, output, answers, .. } = &mut *self.player;
+            let (shape, result) = match interface.externals[number] {
+                External::Output { shape, seen } => {
+                    output.extend(show::bytes(&machine.store, argument).filter(|_| seen));
+                    (shape, Word::UNIT)
+                }
+                External::Library(shape, function) => {
+                    let from = interface.arrow(shape).ok_or(Escape::Step)?.from;
+                    let result = function
+                        .call(interface, &mut machine.store, from, argument)
+                        .ok_or(Escape::Step)?;
+                    answers.push((number, argument, result));
+                    (shape, result)
+                }
+                _ => return Err(Escape::Step),
             };
-            let Player { machine, output, .. } = &mut *self.player;
-            output.extend(show::bytes(&machine.store, argument).filter(|_| seen));
             let raises = interface.arrow(shape).is_some_and(|arrow| arrow.raises);
-            return self.close(raises, RETURNED, Word::UNIT);
+            return self.close(raises, RETURNED, result);
         };
         let mut partial = self.functions[own].clone();
         let arrow = interface.spine(partial.shape).nth(partial.args.len()).ok_or(Escape::Step)?;
@@ -331,6 +352,12 @@ impl<'r, 'a> Run<'r, 'a> {
     fn step(&mut self, step: &'r Step) -> Going<()> {
         let interface = self.interface();
         match &step.action {
+            Action::Apply(args) => {
+                let parameters = self.terms(args)?;
+                for (index, export) in self.load(parameters)?.into_iter().enumerate() {
+                    self.player.vars[index].value = Some(export);
+                }
+            }
             Action::Call { callee, shape, args, shown } => {
                 let (mut outcome, words) = (Ok(self.var(*callee)?), self.terms(args)?);
                 for (arrow, word) in interface.spine(*shape).zip(words) {
@@ -415,6 +442,9 @@ impl<'r, 'a> Run<'r, 'a> {
         let interface = self.interface();
         self.player.terms += 1;
         match (&term.form, &interface[term.shape].kind, &term.parts[..]) {
+            (Form::Scalar(bits), Kind::Float, _) => {
+                self.store().int((*bits as u64).into()).ok_or(FULL)
+            }
             (Form::Scalar(n), ..) => Ok(Word::small(*n)),
             (Form::Var(var), ..) => self.var(*var),
             (Form::Get(register), ..) => Ok(self.player.registers[register.0 as usize]),

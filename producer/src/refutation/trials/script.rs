@@ -42,6 +42,8 @@ pub struct Step {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
+    /// Applies the functor. These terms use no variable, and their callbacks have no steps.
+    Apply(Vec<Term>),
     /// Catches whatever is raised, and prints the outcome if it is `shown`.
     Call {
         callee: Var,
@@ -77,7 +79,7 @@ pub struct Term {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
-    /// An integer, a character or a boolean.
+    /// An integer, a character, a boolean or the bits of a float.
     Scalar(i64),
     Data(u32),
     /// A list, a string or an array.
@@ -167,7 +169,7 @@ impl Script {
     pub fn weight(&self, mut scalar: impl FnMut(ShapeId, i64) -> usize) -> usize {
         let mut weight = 0;
         self.each_step(&mut |step| {
-            weight += if matches!(step.action, Action::Call { shown: true, .. }) { 80 } else { 64 }
+            weight += if matches!(step.action, Action::Call { shown: true, .. }) { 84 } else { 64 }
         });
         self.each_term(&mut |term| {
             weight += match &term.form {
@@ -175,9 +177,9 @@ impl Script {
                 Form::Data(tag) => 16 + (*tag).min(3) as usize,
                 Form::Callback(callback) => {
                     let raises = callback.outcomes().filter(|outcome| outcome.raises).count();
-                    32 * (callback.turns.len() + raises) + 24 * usize::from(callback.shown) + 32
+                    32 * (callback.turns.len() + raises) + 28 * usize::from(callback.shown) + 32
                 }
-                Form::Var(_) => 16,
+                Form::Var(_) => 20,
                 _ => 24,
             }
         });
@@ -193,7 +195,7 @@ fn walk_steps(steps: &mut Vec<Step>, scope: Scope, visit: &mut Visitor) -> bool 
 impl Step {
     pub fn terms(&self) -> &[Term] {
         match &self.action {
-            Action::Call { args, .. } => args,
+            Action::Apply(args) | Action::Call { args, .. } => args,
             Action::Let(_, term) | Action::Set(_, term) | Action::Show(term) => {
                 std::slice::from_ref(term)
             }
@@ -203,7 +205,7 @@ impl Step {
 
     pub fn terms_mut(&mut self) -> &mut [Term] {
         match &mut self.action {
-            Action::Call { args, .. } => args,
+            Action::Apply(args) | Action::Call { args, .. } => args,
             Action::Let(_, term) | Action::Set(_, term) | Action::Show(term) => {
                 std::slice::from_mut(term)
             }

@@ -3,6 +3,7 @@
 //! What [`show`] writes is what the printers of an OCaml client write.
 
 use super::interface::{Case, Interface, Kind, Notation, Sequence, ShapeId};
+use super::library;
 use crate::refutation::machine::{Store, Word};
 use std::io::Write;
 
@@ -124,6 +125,10 @@ pub fn show(
             Some(digit @ 0..10) => out.push(b'0' + digit as u8),
             Some(n) => write!(out, "{n}").ok()?,
             None => write!(out, "{}", store.integer(word)).ok()?,
+        },
+        Kind::Float => match library::float(store, word)? {
+            x if x.is_nan() => out.extend_from_slice(b"nan"),
+            x => out.extend(library::general(x, 17).bytes()),
         },
         Kind::Char => quote(out, b'\'', [word.as_small()? as u8]),
         Kind::Bool => out.extend_from_slice(if word.is_true() { b"true" } else { b"false" }),

@@ -2,8 +2,9 @@
 
 use super::interface::{Interface, Kind, ShapeId};
 use super::mutate::repair;
+use super::rearrange;
 use super::referee::{Referee, Verdict};
-use super::script::{Action, Form, Node, Pattern, Script, Term};
+use super::script::{Action, Callback, Form, Node, Outcome, Script, Term};
 use crate::deadline::Deadline;
 use std::collections::BTreeSet;
 
@@ -38,11 +39,12 @@ pub fn shrink(
     Some((shrinker.best, shrinker.verdict))
 }
 
-fn weight(interface: &Interface, script: &Script) -> usize {
+pub fn weight(interface: &Interface, script: &Script) -> usize {
     script.weight(|shape, n| match interface[shape].kind {
         Kind::Char if (97..=122).contains(&n) => (n - 97).min(3) as usize,
         Kind::Char if (32..127).contains(&n) => 4,
         Kind::Char => 8,
+        Kind::Float => f64::from_bits(n as u64).to_string().len().min(12) + usize::from(n != 0),
         _ => {
             let (size, sign) = (n.unsigned_abs(), usize::from(n < 0));
             sign + size.min(4) as usize + (u64::BITS - size.leading_zeros()) as usize
@@ -97,7 +99,8 @@ impl Shrinker<'_, '_> {
             number += usize::from(!changed);
         }
         self.constants()?;
-        self.inline()?;
+        self.rearrange()?;
+        self.tighten()?;
         Some(weight(self.referee.interface, &self.best) < before)
     }
 
@@ -159,6 +162,12 @@ impl Shrinker<'_, '_> {
         let mut inner = Vec::new();
         below(term, term.shape, &mut inner);
         match &term.form {
+            &Form::Scalar(bits) if matches!(interface[term.shape].kind, Kind::Float) => {
+                let round = [0.0, 1.0, 2.0, -1.0, 0.5, f64::from_bits(bits as u64).round()];
+                let round =
+                    round.map(|x: f64| x.to_bits() as i64).into_iter().take_while(|&it| it != bits);
+                simpler.extend(round.map(|bits| Term::leaf(term.shape, Form::Scalar(bits))));
+            }
             &Form::Scalar(n) => {
                 let choices = match interface[term.shape].kind {
                     Kind::Char => vec![97, 98, 99, 32, 48, 65],
@@ -189,7 +198,7 @@ impl Shrinker<'_, '_> {
                 }
                 simpler.extend(plainest(interface, term.shape, 0).filter(|it| it != term));
                 simpler.extend(inner.into_iter().cloned());
-                if let Form::Calculate(_) = form {
+                if let Kind::Int | Kind::Bool = interface[term.shape].kind {
                     simpler.push(Term::leaf(term.shape, Form::Scalar(1)));
                 }
             }
@@ -216,7 +225,7 @@ impl Shrinker<'_, '_> {
         for (shape, old) in used {
             let first = if matches!(interface[shape].kind, Kind::Char) { 97 } else { 0 };
             let mut choices: Vec<_> = (first..first + 8).take_while(|&new| new != old).collect();
-            choices.extend((first == 0 && old.abs() > 16).then_some(old / 2));
+            choices.extend((first == 0 && old.unsigned_abs() > 16).then_some(old / 2));
             for new in choices.into_iter().filter(|&new| interface[shape].admits(new)) {
                 let changed = self.attempt(|script| {
                     replace_all(script, &Term::leaf(shape, Form::Scalar(old)), || {
@@ -231,52 +240,78 @@ impl Shrinker<'_, '_> {
         Some(())
     }
 
-    /// Puts what a `let` names in place of the name.
-    fn inline(&mut self) -> Option<()> {
-        let mut lets = Vec::new();
-        self.best.each_step(&mut |step| {
-            if let Action::Let(Pattern::Bind(var, _), term) = &step.action
-                && term.is_copyable()
-                && !matches!(term.form, Form::Item(_))
-            {
-                lets.push((step.id, *var, term.clone()));
+    fn rearrange(&mut self) -> Option<()> {
+        let (interface, mut steps) = (self.referee.interface, Vec::new());
+        self.best.each_step(&mut |step| steps.push(step.id));
+        for id in steps {
+            let mut found = None;
+            self.best.each_step(&mut |step| found = found.or((step.id == id).then_some(step)));
+            let Some(step) = found.cloned() else { continue };
+            match &step.action {
+                Action::Let(_, term)
+                    if term.is_copyable() && !matches!(term.form, Form::Item(_)) =>
+                {
+                    self.attempt(|script| rearrange::inline(script, &step))?;
+                }
+                Action::Call { shape, args, .. } if args.len() < interface.arity(*shape) => {
+                    self.attempt(|script| rearrange::complete(script, &step))?;
+                }
+                Action::Call { args, .. } => {
+                    for arg in args.iter().filter(|arg| matches!(arg.form, Form::Var(_))) {
+                        self.attempt(|script| rearrange::bypass(script, id, arg))?;
+                    }
+                }
+                _ => {}
             }
-        });
-        for (id, var, term) in lets {
-            self.attempt(|script| {
-                script.walk(&mut |node, scope| {
-                    let Node::Steps(steps) = node else { return false };
-                    // What a callback names may be a parameter, which is not in scope elsewhere.
-                    let here = steps.iter().position(|step| step.id == id);
-                    let Some(place) = here else { return false };
-                    steps.remove(place);
-                    for part in steps.iter_mut().flat_map(|step| step.terms_mut()) {
-                        substitute(part, var, &term, scope.callback.is_none());
-                    }
-                    for step in steps {
-                        if let (Action::Call { callee, .. }, &Form::Var(new)) =
-                            (&mut step.action, &term.form)
-                            && *callee == var
-                        {
-                            *callee = new;
-                        }
-                    }
-                    true
-                })
-            })?;
+        }
+        for hoisted in rearrange::hoistings(&self.best) {
+            if self.attempt(|script| *script = hoisted)? {
+                break;
+            }
         }
         Some(())
     }
-}
 
-/// Leaves callbacks alone unless the new term is from the main steps and only names something.
-fn substitute(term: &mut Term, var: super::script::Var, new: &Term, main: bool) {
-    if term.form == Form::Var(var) {
-        return term.clone_from(new);
-    }
-    term.parts.iter_mut().for_each(|part| substitute(part, var, new, main));
-    if let (Form::Callback(callback), true, Form::Var(_)) = (&mut term.form, main, &new.form) {
-        substitute(&mut callback.otherwise.value, var, new, main);
+    /// A smaller capacity or count often needs a step or an item less.
+    fn tighten(&mut self) -> Option<()> {
+        let (interface, mut counts, mut lists, mut number) =
+            (self.referee.interface, Vec::new(), Vec::new(), 0);
+        self.best.walk(&mut |node, _| {
+            match node {
+                Node::Term(Term { form: Form::Scalar(2..200), shape, .. })
+                    if *shape == interface.int =>
+                {
+                    counts.push(number)
+                }
+                Node::Term(Term { form: Form::Items, parts, .. }) => {
+                    lists.extend((0..parts.len()).map(|it| (number, it)))
+                }
+                Node::Steps(steps) => lists.extend((0..steps.len()).map(|it| (number, it))),
+                Node::Term(_) => {}
+            }
+            number += 1;
+            false
+        });
+        for (count, &(list, index)) in
+            counts.into_iter().take(4).flat_map(|it| lists.iter().map(move |list| (it, list)))
+        {
+            let changed = self.attempt(|script| {
+                at(script, count, |node| {
+                    if let Node::Term(Term { form: Form::Scalar(n), .. }) = node {
+                        *n -= 1;
+                    }
+                });
+                at(script, list, |node| match node {
+                    Node::Steps(steps) => drop(steps.remove(index)),
+                    Node::Term(term) => drop(term.parts.remove(index)),
+                });
+                repair(interface, script);
+            })?;
+            if changed {
+                break;
+            }
+        }
+        Some(())
     }
 }
 
@@ -316,7 +351,7 @@ fn below<'t>(term: &'t Term, shape: ShapeId, found: &mut Vec<&'t Term>) {
 /// Zero, false and empty.
 fn plainest(interface: &Interface, shape: ShapeId, depth: usize) -> Option<Term> {
     match interface[shape].kind {
-        Kind::Int | Kind::Bool => Some(Term::leaf(shape, Form::Scalar(0))),
+        Kind::Int | Kind::Bool | Kind::Float => Some(Term::leaf(shape, Form::Scalar(0))),
         Kind::Char => Some(Term::leaf(shape, Form::Scalar(97))),
         _ if interface[shape].allocates() || depth > 8 => None,
         Kind::Items(..) => Some(Term::leaf(shape, Form::Items)),
@@ -334,7 +369,7 @@ fn callbacks(interface: &Interface, term: &Term) -> Vec<Term> {
     let Form::Callback(callback) = &term.form else { return Vec::new() };
     let result = plainest(interface, interface.after(term.shape, callback.params.len()), 0);
     let mut found = Vec::new();
-    let mut vary = |change: &dyn Fn(&mut super::script::Callback)| {
+    let mut vary = |change: &dyn Fn(&mut Callback)| {
         let mut changed = callback.clone();
         change(&mut changed);
         found.extend(
@@ -348,7 +383,7 @@ fn callbacks(interface: &Interface, term: &Term) -> Vec<Term> {
         vary(&|it| {
             let outcome = it.turns.get_mut(index).map_or(&mut it.otherwise, |it| &mut it.outcome);
             if let Some(value) = result.clone().filter(|_| outcome.raises) {
-                *outcome = super::script::Outcome { raises: false, value };
+                *outcome = Outcome { raises: false, value };
             }
         });
     }

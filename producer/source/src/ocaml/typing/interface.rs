@@ -468,6 +468,12 @@ impl Typer<'_> {
             types: self.here.types[types..].to_vec(),
             exceptions: self.here.exceptions[exceptions..].to_vec(),
             values: Vec::new(),
+            flat: scope.visible().iter().all(|(_, member)| {
+                matches!(
+                    member.entry,
+                    Entry::Declared(_) | Entry::Value(..) | Entry::Type(_, Some(_))
+                )
+            }),
         };
         self.prefixed(format!("{name}."), |this| {
             this.make_unknown(&scope, &Origin::Parameter(id), &mut parameter.values)
