@@ -123,9 +123,9 @@ fn a_refutation_shows_the_move_at_which_the_runs_part() {
          claim stops (f : int -> unit) : unit = f 7 =/= f 7; diverge ()",
     );
     let (late, stops) = shown.split_once("claim stops").expect("two claims");
-    assert_lines(late, &["the program calls `fun1` on `7`", "the client returns `()`"]);
-    assert_lines(late, &["left:  the program calls `fun1` on `8`"]);
-    assert_lines(late, &["right: the program calls `fun1` on `9`"]);
+    assert_lines(late, &["the program calls `callback1` on `7`", "the client returns `()`"]);
+    assert_lines(late, &["left:  the program calls `callback1` on `8`"]);
+    assert_lines(late, &["right: the program calls `callback1` on `9`"]);
     assert_lines(stops, &["left:  the program returns `()`", "right: the program diverges"]);
 }
 

@@ -120,7 +120,7 @@ fn a_page_shows_programs_locations_squares_and_runs() {
         "squaresFit": true,
         "sharedName": true,
         "hole": ["hole"],
-        "parting": ["the program calls fun1 on 8", "the program calls fun1 on 9"],
+        "parting": ["the program calls callback1 on 8", "the program calls callback1 on 9"],
         "loaded": 0,
         "folds": true,
     });

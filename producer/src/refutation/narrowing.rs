@@ -17,6 +17,8 @@ const FUEL: u64 = 60_000;
 /// The runs of the shortest attempt.
 const RUNS: u64 = 400;
 const BOUNDS: [usize; 7] = [4, 128, 7, 10, 48, 5, 16];
+/// How often each bound is tried.
+const ROUNDS: u64 = 8;
 /// The integers that one hole is tried at.
 const CHOICES: usize = 64;
 
@@ -72,6 +74,10 @@ impl<'a> Narrowing<'a> {
             bound: 0,
             work: 0,
         })
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.attempts > ROUNDS * BOUNDS.len() as u64
     }
 
     /// Makes one run with each side.

@@ -121,17 +121,19 @@ impl Search<'_, '_> {
     }
 
     fn is_out_of_ideas(&self) -> bool {
+        let stale = self.trials.as_ref().is_some_and(|trials| trials.is_stale(PATIENCE));
         self.symbolic.is_exhaustive()
-            || self.trials.as_ref().is_some_and(|it| it.is_stale(PATIENCE))
+            || stale && self.narrowing.as_ref().is_none_or(Narrowing::is_stale)
     }
 
     fn has_work(&self, activity: Activity) -> bool {
         match activity {
             Activity::Spy => !self.spied,
-            Activity::Symbolic => !self.symbolic.is_over() && !self.is_out_of_ideas(),
-            Activity::Random => self.trials.is_none() && !self.is_out_of_ideas(),
-            Activity::Trials => self.trials.is_some() && !self.is_out_of_ideas(),
-            Activity::Narrowing => self.narrowing.is_some() && !self.is_out_of_ideas(),
+            _ if self.is_out_of_ideas() && !matches!(activity, Activity::Doubts) => false,
+            Activity::Symbolic => !self.symbolic.is_over(),
+            Activity::Random => self.trials.is_none(),
+            Activity::Trials => self.trials.as_ref().is_some_and(|it| !it.is_stale(PATIENCE)),
+            Activity::Narrowing => self.narrowing.as_ref().is_some_and(|it| !it.is_stale()),
             Activity::Doubts => !self.doubts.is_empty(),
         }
     }

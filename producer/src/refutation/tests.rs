@@ -103,6 +103,18 @@ fn bils_pairs_are_refuted() {
 }
 
 #[test]
+fn one_wrong_call_is_found_in_a_long_program() {
+    let side = |middle: &str| {
+        let block = |n| format!("put ({n}, get {n}); {}", if n == 300 { middle } else { "" });
+        (0..600).map(block).collect::<String>() + "put (0, 0)"
+    };
+    let (left, right) = (side("put (-1, 5);"), side("put (-1, 6);"));
+    let params = "(get : int -{rd r, total}-> int) (put : int * int -{wr r}-> unit)";
+    let text = format!("claim long [r] {params} : unit = {left} === {right}");
+    assert!(named(&load("long.sk", &text), "long", MODEST, &never()).0.is_some());
+}
+
+#[test]
 fn a_finite_game_ends_the_search() {
     let text = "claim toggles : unit -> bool =
         let on = ref true in fun () -> on := not !on; !on
@@ -134,6 +146,7 @@ fn clients_read_well() {
         "cell_kept_by_the_program",
         "reader_sees_the_parameter",
         "first_write_wins",
+        "an_object_outlives_its_callback",
     ];
     let show = |name| format!("# {name}\n{}\n", named(&module, name, AMPLE, &never()).0.unwrap());
     insta::assert_snapshot!(names.map(show).join("\n"));

@@ -40,16 +40,23 @@ pub fn shrink(
 }
 
 pub fn weight(interface: &Interface, script: &Script) -> usize {
-    script.weight(|shape, n| match interface[shape].kind {
-        Kind::Char if (97..=122).contains(&n) => (n - 97).min(3) as usize,
-        Kind::Char if (32..127).contains(&n) => 4,
-        Kind::Char => 8,
-        Kind::Float => f64::from_bits(n as u64).to_string().len().min(12) + usize::from(n != 0),
-        _ => {
-            let (size, sign) = (n.unsigned_abs(), usize::from(n < 0));
-            sign + size.min(4) as usize + (u64::BITS - size.leading_zeros()) as usize
-        }
-    })
+    // A call of an export reads better than one of something that it gave.
+    let mut indirect = 0;
+    script.each_step(&mut |step| {
+        let Action::Call { callee, .. } = step.action else { return };
+        indirect += usize::from(callee.index() >= interface.exports.len());
+    });
+    48 * indirect
+        + script.weight(|shape, n| match interface[shape].kind {
+            Kind::Char if (97..=122).contains(&n) => (n - 97).min(3) as usize,
+            Kind::Char if (32..127).contains(&n) => 4,
+            Kind::Char => 8,
+            Kind::Float => f64::from_bits(n as u64).to_string().len().min(12) + usize::from(n != 0),
+            _ => {
+                let (size, sign) = (n.unsigned_abs(), usize::from(n < 0));
+                sign + size.min(4) as usize + (u64::BITS - size.leading_zeros()) as usize
+            }
+        })
 }
 
 impl Shrinker<'_, '_> {
