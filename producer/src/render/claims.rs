@@ -240,13 +240,7 @@ impl Writer<'_> {
         let enclosed = parting::enclose_holes(self.types, context);
         // Enclosing nests the programs one level deeper, which may be one more than the kernel takes.
         let parting = self.plug(&enclosed, sides).and_then(|enclosed| {
-            parting::find(
-                self.types,
-                &self.signature,
-                enclosed.each_ref(),
-                diverging,
-                self.patience,
-            )
+            parting::find(self.types, self.signature, enclosed.each_ref(), diverging, self.patience)
         });
         let item = parting.map_or_else(
             |error| Item::Step(format!("the runs cannot be followed: {error}")),
