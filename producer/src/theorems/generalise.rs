@@ -2,7 +2,7 @@
 //! is kept only if tests find the result true.
 
 use super::case::{Case, Origin};
-use super::functions::Signature;
+use super::functions::{Role, Signature};
 use super::ground::Ground;
 use super::library::Statement;
 use super::polynomial::Polynomial;
@@ -162,6 +162,49 @@ impl Generaliser<'_> {
             }
         }
         distinct
+    }
+
+    /// The arguments that calls in a conjecture accumulate.
+    fn accumulators(&self, conjecture: &Conjecture) -> Vec<(Term, usize)> {
+        let (terms, mut found) = (&self.signature.terms, Vec::new());
+        for call in terms.subterms(&conjecture.statement.literals) {
+            if let Op::Call(callee) = terms.op(call) {
+                let places = self.signature[callee].having(Role::Accumulator);
+                let is_list =
+                    |&index: &usize| terms.sorts.list(terms.sort(terms.arg(call, index))).is_some();
+                found.extend(places.filter(is_list).map(|index| (call, index)));
+            }
+        }
+        found
+    }
+
+    /// The sort of the lists, if a conjecture compares a function at two accumulators. Its
+    /// recursion will put things before both, and the hypothesis must allow for that.
+    pub fn rival_accumulators(&self, conjecture: &Conjecture) -> Option<Sort> {
+        let terms = &self.signature.terms;
+        let [(a, i), (b, j)] = self.accumulators(conjecture)[..] else { return None };
+        let (x, y) = (terms.arg(a, i), terms.arg(b, j));
+        let framed = |list: Term| terms.is_call(list) && terms.is_variable(terms.arg(list, 0));
+        let done = framed(x) && framed(y) && terms.arg(x, 0) == terms.arg(y, 0);
+        (difference(terms, a, b) == Some((x, y)) && !done).then(|| terms.sort(x))
+    }
+
+    pub fn framed(&mut self, conjecture: &Conjecture, concatenation: Term) -> Option<Conjecture> {
+        let (places, mut wider) = (self.accumulators(conjecture), conjecture.clone());
+        let terms = &mut self.signature.terms;
+        let sort = terms.sort(concatenation);
+        let prefix = terms.var(wider.args.len(), sort);
+        wider.statement.variables.push(sort);
+        wider.args.push(terms.make(Op::Data(terms.sorts.list(sort)?.nil), sort, &[]));
+        for literal in &mut wider.statement.literals {
+            *literal = terms.replace(*literal, &mut |terms, term| {
+                let &(call, index) = places.iter().find(|place| place.0 == term)?;
+                let mut args = terms.args(call).to_vec();
+                args[index] = terms.instantiate(concatenation, &[prefix, args[index]]);
+                Some(terms.rebuild(call, &args))
+            });
+        }
+        self.seems_true(&wider).then_some(wider)
     }
 
     /// Where two terms are to be equal and differ in one place only, the equation of those places.

@@ -2,7 +2,7 @@
 
 use super::functions::Signature;
 use super::sorts::{Sort, Sorts};
-use super::terms::{Op, Term, digest, exhausted, work};
+use super::terms::{Op, Term, Terms, digest, exhausted, work};
 use foldhash::HashMap;
 use skolem_spec::Symbol;
 use skolem_verify::kernel::values::is_constructor;
@@ -246,6 +246,19 @@ impl Ground {
         env
     }
 
+    /// Gives the variables of a pattern the parts of a value, as far as it matches.
+    fn bind(&self, terms: &Terms, pattern: Term, datum: Datum, env: &mut [Datum]) {
+        match (terms.op(pattern), self.parts(datum)) {
+            (Op::Var(number), _) => env[number as usize] = datum,
+            (Op::Data(tag), Some((own, fields))) if tag == own => {
+                for (&part, &field) in terms.args(pattern).iter().zip(fields) {
+                    self.bind(terms, part, field, env);
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// An assignment that makes all the literals true.
     pub fn satisfy(
         &mut self,
@@ -257,8 +270,14 @@ impl Ground {
         order.sort_by_key(|&literal| signature.terms.size(literal));
         // Where there are many conditions, few assignments meet them.
         let trials = TRIALS * (literals.len() as u64).clamp(1, 3);
+        let equations = solvable(&signature.terms, literals);
         for trial in (0..trials).take_while(|_| !exhausted()) {
-            let env = self.assignment(&signature.terms.sorts, variables, trial);
+            let mut env = self.assignment(&signature.terms.sorts, variables, trial);
+            for &(pattern, term) in &equations {
+                if let Some(datum) = self.evaluate(signature, term, &env) {
+                    self.bind(&signature.terms, pattern, datum, &mut env);
+                }
+            }
             let mut holds = |&literal: &Term| self.evaluate(signature, literal, &env) == Some(1);
             if order.iter().all(&mut holds) {
                 return Some(env);
@@ -266,4 +285,16 @@ impl Ground {
         }
         None
     }
+}
+
+/// The equations of data that chance would seldom meet, each as a pattern and what it must match.
+fn solvable(terms: &Terms, literals: &[Term]) -> Vec<(Term, Term)> {
+    let equations = literals.iter().filter(|&&literal| terms.op(literal) == Op::Equal);
+    let solved = equations.filter_map(|&equation| {
+        let (a, b) = (terms.arg(equation, 0), terms.arg(equation, 1));
+        let ways = [(a, b), (b, a)];
+        let variable = ways.iter().find(|way| terms.is_variable(way.0));
+        variable.or(ways.iter().find(|way| terms.is_built(way.0))).copied()
+    });
+    solved.collect()
 }

@@ -89,7 +89,8 @@ impl<'a> Importer<'a> {
             let count = self.sorts.len();
             work(4 * equations.len());
             for (a, b) in equations.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
-                if let Some(sort) = self.sort(a, None).filter(|&sort| sort != Sort::Int) {
+                if let Some(sort) = self.evident_sort(a).filter(|&sort| sort != Sort::Int) {
+                    self.demand(a, sort);
                     self.demand(b, sort);
                 }
             }
@@ -116,6 +117,22 @@ impl<'a> Importer<'a> {
             Expr::Apply(..) if matches!(sort, Sort::Data(_)) => self.sorts.extend([(value, sort)]),
             _ => {}
         }
+    }
+
+    /// The same, or for data the sort that one of its fields gives away.
+    fn evident_sort(&self, value: Value) -> Option<Sort> {
+        let Expr::Apply(Symbol::Data(tag), args) = self.values.node(value) else {
+            return self.sort(value, None);
+        };
+        let sorts = &self.signature.terms.sorts;
+        let mut fields = args.iter().enumerate().filter_map(|(index, &arg)| {
+            Some((index, nested(|| Ok(self.evident_sort(arg))).ok()??))
+        });
+        let recurs = |&(index, sort): &(usize, Sort)| {
+            let fields = sorts.fields(sort, *tag);
+            fields.len() == args.len() && fields[index] == sort
+        };
+        fields.find(recurs).map(|field| field.1)
     }
 
     /// The sort that a value has wherever it stands, if it has one.
@@ -313,7 +330,7 @@ impl<'a> Importer<'a> {
             let data = self.term(data, Some(sort))?;
             return Some(self.signature.terms.make(Op::Is(tag), Sort::Bool, &[data]));
         } else if let Some((a, b)) = sides(self.values, formula) {
-            let sorts = [self.sort(a, None), self.sort(b, None)];
+            let sorts = [self.evident_sort(a), self.evident_sort(b)];
             let sort = sorts.into_iter().flatten().find(|sort| !sort.is_free());
             // A truth that meets an integer of which nothing is known counts as 0 or 1.
             let loose = [a, b].iter().zip(sorts).any(|(&side, own)| {

@@ -121,7 +121,8 @@ impl Schema {
         for (&trigger, &call) in self.triggers.iter().flat_map(|t| seen.iter().map(move |c| (t, c)))
         {
             let mut bindings = vec![None; own.len()];
-            if used.len() >= INSTANCES || !matches(simplifier.terms(), trigger, call, &mut bindings)
+            if used.len() >= INSTANCES
+                || !suggests(simplifier.terms(), trigger, call, &mut bindings)
             {
                 continue;
             }
@@ -189,4 +190,32 @@ impl Schema {
         let conditions = [terms.at_most(next, measure), terms.at_most(floor, now)];
         terms.and(&conditions)
     }
+}
+
+/// Matches a trigger. Where it has `f xs …` and the call has `y :: f ys …`, which may be what
+/// `f (y :: ys) …` has unfolded to, `xs` becomes `y :: ys`.
+fn suggests(terms: &mut Terms, trigger: Term, call: Term, bindings: &mut [Option<Term>]) -> bool {
+    if terms.op(trigger) != terms.op(call) {
+        return false;
+    }
+    let (mut args, mut peeled) = (terms.args(call).to_vec(), Vec::new());
+    for (arg, &pattern) in args.iter_mut().zip(&*terms.shared_args(trigger)) {
+        let sort = terms.sort(pattern);
+        let mut lists = terms.args(pattern).iter().filter(|&&it| terms.sort(it) == sort);
+        let first = lists.find(|&&it| terms.is_variable(it)).map(|&it| terms.op(it));
+        if let (true, Some(Op::Var(number))) = (terms.is_call(pattern), first) {
+            while let (Op::Data(_), &[_, tail]) = (terms.op(*arg), terms.args(*arg))
+                && terms.sort(tail) == sort
+            {
+                peeled.push((number as usize, std::mem::replace(arg, tail)));
+            }
+        }
+    }
+    let call = terms.rebuild(call, &args);
+    let matched = matches(terms, trigger, call, bindings);
+    for (number, cell) in peeled.into_iter().rev().filter(|_| matched) {
+        let head = terms.arg(cell, 0);
+        bindings[number] = bindings[number].map(|tail| terms.rebuild(cell, &[head, tail]));
+    }
+    matched
 }

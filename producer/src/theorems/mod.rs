@@ -14,6 +14,7 @@ mod ground;
 mod import;
 mod induction;
 mod inequalities;
+mod invent;
 mod library;
 mod polynomial;
 mod proof;
@@ -135,7 +136,8 @@ impl Theory {
         extra: &[Value],
         work: u64,
     ) -> Result<FactProof, Stuck> {
-        let Found { steps, proof, mentioned } = self.search(values, facts, extra, work)?;
+        let Found { steps, proof, mentioned } =
+            self.search(values, Some(declarations), facts, extra, work)?;
         let mut all = facts.clone();
         let assumed = extra.iter().try_for_each(|&formula| all.assume(values, formula).map(drop));
         let Self { knowledge, declared, .. } = self;
@@ -156,7 +158,7 @@ impl Theory {
         extra: &[Value],
         work: u64,
     ) -> bool {
-        self.search(values, facts, extra, work).is_ok()
+        self.search(values, None, facts, extra, work).is_ok()
     }
 
     /// Proves a formula over parameters of these sorts, and uses it in later searches.
@@ -196,9 +198,11 @@ impl Theory {
         outcome.unwrap_or(Err(Failure::Stuck)).map_err(|failure| stuck(failure == Failure::False))
     }
 
+    /// With `declarations` it may define functions of its own.
     fn search(
         &mut self,
         values: &mut Values,
+        mut declarations: Option<&mut Declarations>,
         facts: &Facts,
         extra: &[Value],
         work: u64,
@@ -211,9 +215,16 @@ impl Theory {
         trace::note(0, || format!("GOAL {}", trace::all(&knowledge.signature, &formulas)));
         let mut search =
             Search { knowledge, values, deadline, round: 0, relevant, nesting: 0, stuck: None };
-        let (mut left, mut refuted) = (work, false);
+        let (mut left, mut refuted, mut literals) = (work, false, None);
         for (round, effort) in ROUNDS.iter().enumerate() {
             search.round = round;
+            if effort.invents
+                && let Some(declarations) = declarations.take()
+            {
+                // The user has no names for the functions that later goals may mention.
+                literals = search.stuck.take();
+                search.knowledge.invent(search.values, declarations, &search.relevant);
+            }
             let mut attempt = Attempt::new();
             let step = |&(formula, fact, origin)| {
                 (formula, attempt.steps.holds(formula, Source::Given(fact), Vec::new()), origin)
@@ -231,7 +242,7 @@ impl Theory {
                 break;
             }
         }
-        let literals = search.stuck;
+        let literals = literals.or(search.stuck);
         let stuck = literals.and_then(|literals| self.stuck(values, &literals));
         Err(Stuck { refuted, ..stuck.unwrap_or_else(|| Stuck::at_start(values, extra)) })
     }

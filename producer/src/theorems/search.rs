@@ -8,6 +8,7 @@ use super::functions::Signature;
 use super::generalise::{Conjecture, Generaliser, Goal};
 use super::ground::Ground;
 use super::induction::{Schema, Warrant, measures};
+use super::invent::Invention;
 use super::library::{Lemma, Library, Rule, Statement, head};
 use super::proof::{Depths, LemmaId, Proof, Source, Split, Steps, Why};
 use super::simplify::Simplifier;
@@ -24,6 +25,8 @@ use std::sync::Arc;
 
 /// How often new instances of the hypothesis are sought in one case.
 const INSTANCE_ROUNDS: usize = 4;
+/// The least work that an induction without lemmas gets.
+const PLAIN_WORK: u64 = 200_000;
 /// The work that the solver gets for a case that is not linear.
 const SOLVER_WORK: u64 = 40_000;
 
@@ -38,14 +41,16 @@ pub(super) struct Effort {
     choices: usize,
     /// How many terms are tried for the right side of a law.
     terms: usize,
+    /// Whether functions may be defined for the sake of lemmas.
+    pub invents: bool,
     pub work: u64,
 }
 
 pub(super) const ROUNDS: [Effort; 4] = [
-    Effort { lemmas: 1, splits: 3, choices: 2, terms: 0, work: 600_000 },
-    Effort { lemmas: 2, splits: 3, choices: 2, terms: 250, work: 6_000_000 },
-    Effort { lemmas: 3, splits: 3, choices: 2, terms: 1200, work: 30_000_000 },
-    Effort { lemmas: 4, splits: 4, choices: 3, terms: 5000, work: 100_000_000 },
+    Effort { lemmas: 1, splits: 3, choices: 2, terms: 0, invents: false, work: 400_000 },
+    Effort { lemmas: 2, splits: 3, choices: 2, terms: 250, invents: false, work: 2_000_000 },
+    Effort { lemmas: 3, splits: 3, choices: 2, terms: 1500, invents: true, work: 16_000_000 },
+    Effort { lemmas: 4, splits: 4, choices: 3, terms: 6000, invents: true, work: 60_000_000 },
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -66,8 +71,16 @@ pub(super) struct Knowledge {
     pub ground: Ground,
     statuses: HashMap<Statement, Status>,
     answers: HashMap<Question, Answer>,
+    pub inventions: Vec<Invention>,
     /// The lemmas that the user has suggested.
     suggested: Arc<Vec<Schema>>,
+}
+
+impl Knowledge {
+    /// Forgets which laws were not found, since there is more to state them with.
+    pub fn ask_again(&mut self) {
+        self.answers.retain(|_, answer| !matches!(answer, Answer::Missing(_)));
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -92,6 +105,8 @@ type Outcome = Result<Proof, Failure>;
 struct Reach {
     lemmas: u32,
     splits: u32,
+    /// Whether a case may be split further when no lemma settles it.
+    persistent: bool,
     /// Whether the induction has yet to take its first step.
     starting: bool,
 }
@@ -140,7 +155,7 @@ impl Search<'_> {
     /// Refutes the caller's facts.
     pub fn refute(&mut self, attempt: &mut Attempt, facts: &[(Term, Why, Origin)]) -> Outcome {
         let Effort { lemmas, splits, .. } = self.effort();
-        let reach = Reach { lemmas, splits: splits - 1, starting: false };
+        let reach = Reach { lemmas, splits: splits - 1, persistent: true, starting: false };
         self.explore(attempt, Case::default(), reach, |simplifier| {
             facts.iter().try_for_each(|&(fact, why, origin)| simplifier.assume(fact, why, origin))
         })
@@ -299,7 +314,7 @@ impl Search<'_> {
             self.note_stuck(attempt, &goal.whole);
             return Err(Failure::False);
         };
-        let plain = Reach { lemmas: 0, ..reach };
+        let plain = Reach { lemmas: 0, splits: reach.splits.min(2), ..reach };
         let formulas = &core.statement.literals;
         if let Ok(proof) = self.try_splits(attempt, &case, openings, plain) {
             return Ok(proof);
@@ -309,7 +324,8 @@ impl Search<'_> {
         attempt.ambiguous |= case.direction.downwards.is_some();
         let Knowledge { signature, ground, .. } = self.knowledge;
         let mut conjectures = (Generaliser { signature, ground }).lemmas(&goal, &core);
-        conjectures.splice(0..0, self.range_laws(&case));
+        let framed = conjectures.first().and_then(|first| self.framed(first));
+        conjectures.splice(0..0, self.range_laws(&case).into_iter().chain(framed));
         if let Some(proof) = self.try_lemmas(attempt, &case, &conjectures, plain, 0) {
             return Ok(proof);
         } else if self.learn_composites(formulas, reach.lemmas) {
@@ -336,7 +352,7 @@ impl Search<'_> {
                 terms.is_variable(data) && (attempt.induction.is_some() || opening.midway)
             }
             Split::Truth(_) => true,
-        });
+        } && reach.persistent);
         let deeper = Reach { splits: reach.splits.saturating_sub(1), ..reach };
         let outcome = self.try_splits(attempt, &case, &after, deeper);
         if outcome.is_err() {
@@ -402,7 +418,7 @@ impl Search<'_> {
         let share = self.effort().work / (1 + u64::from(self.nesting)).pow(2) * 2 / doubt;
         let shown = |search: &Self| trace::all(&search.knowledge.signature, &statement.literals);
         trace::note(self.nesting, || format!("try {lemmas}: {}", shown(self)));
-        let (outcome, spent) = metered(share, || self.induct(statement, lemmas));
+        let (outcome, spent) = metered(share, || self.induct(statement, lemmas, share));
         trace::note(self.nesting, || format!("{:?} work {spent}", outcome.as_ref().err()));
         self.nesting -= 1;
         let status = match outcome {
@@ -414,7 +430,7 @@ impl Search<'_> {
         if let Status::Proved(id) = status { Some(id) } else { None }
     }
 
-    fn induct(&mut self, statement: &Statement, lemmas: u32) -> Result<Lemma, Failure> {
+    fn induct(&mut self, statement: &Statement, lemmas: u32, work: u64) -> Result<Lemma, Failure> {
         let (mut steps, mut start) = (Steps::default(), Case::default());
         let mut simplifier = self.simplifier(&mut steps, &mut start);
         let entered = statement.literals.iter().try_for_each(|&literal| {
@@ -431,27 +447,28 @@ impl Search<'_> {
         let mut measures = measures(&mut self.knowledge.signature, &start);
         measures.truncate(self.effort().choices);
         measures.extend(measures.is_empty().then_some(constant));
-        // A plain induction on any measure is better than one that needs lemmas.
-        let depths = if lemmas > 0 && measures.len() > 1 { vec![0, lemmas] } else { vec![lemmas] };
-        for (lemmas, &measure) in depths.iter().flat_map(|&d| measures.iter().map(move |m| (d, m)))
-        {
-            let signature = &self.knowledge.signature;
-            let induction = Some(Schema::new(
-                signature,
-                statement.clone(),
-                Warrant::Induction(measure),
-                &start,
-            ));
-            let mut attempt = Attempt { steps: steps.clone(), induction, ambiguous: false };
-            for contrary in [false, true] {
-                let mut case = start.fork();
-                case.direction.contrary = contrary;
-                let reach = Reach { lemmas, splits: self.effort().splits, starting: true };
-                match self.explore(&mut attempt, case, reach, |_| Ok(())) {
-                    Ok(proof) => return Ok(lemma(measure, attempt.steps, proof)),
-                    Err(Failure::False) => return Err(Failure::False),
-                    Err(Failure::Stuck) if attempt.ambiguous => {}
-                    Err(Failure::Stuck) => break,
+        // Every measure and direction is tried lightly before any is tried hard.
+        let mut passes =
+            vec![(0, false), (lemmas.min(1), false), (lemmas, false), (lemmas, lemmas > 0)];
+        passes.dedup();
+        for (lemmas, persistent) in passes {
+            for &measure in &measures {
+                let (signature, warrant) = (&self.knowledge.signature, Warrant::Induction(measure));
+                let induction = Some(Schema::new(signature, statement.clone(), warrant, &start));
+                let mut attempt = Attempt { steps: steps.clone(), induction, ambiguous: false };
+                let reach =
+                    Reach { lemmas, splits: self.effort().splits, persistent, starting: true };
+                for contrary in [false, true] {
+                    let mut case = start.fork();
+                    case.direction.contrary = contrary;
+                    let plain = work.min(self.effort().work / 8).max(PLAIN_WORK);
+                    let explore = || self.explore(&mut attempt, case, reach, |_| Ok(()));
+                    match metered(if lemmas == 0 { plain } else { work / 2 }, explore).0 {
+                        Ok(proof) => return Ok(lemma(measure, attempt.steps, proof)),
+                        Err(Failure::False) => return Err(Failure::False),
+                        Err(Failure::Stuck) if attempt.ambiguous => {}
+                        Err(Failure::Stuck) => break,
+                    }
                 }
             }
         }
@@ -519,6 +536,15 @@ impl Search<'_> {
             None => library.bounds.extend(head(terms, left).map(|callee| (callee, lemma))),
         }
         true
+    }
+
+    /// The conjecture with any list put before each list that a call accumulates, if that seems true.
+    fn framed(&mut self, conjecture: &Conjecture) -> Option<Conjecture> {
+        let Knowledge { signature, ground, .. } = self.knowledge;
+        let sort = (Generaliser { signature, ground }).rival_accumulators(conjecture)?;
+        let concatenation = self.knowledge.concatenation(sort)?;
+        let Knowledge { signature, ground, .. } = self.knowledge;
+        (Generaliser { signature, ground }).framed(conjecture, concatenation)
     }
 
     fn range_laws(&mut self, case: &Case) -> Vec<Conjecture> {

@@ -51,6 +51,14 @@ pub(super) struct Numerals {
     pub successor: u32,
 }
 
+/// The tags of a sort that is built like lists.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct List {
+    pub nil: u32,
+    pub cons: u32,
+    pub element: Sort,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sorts(Vec<Data>);
 
@@ -101,6 +109,13 @@ impl Sorts {
         let (zero, successor) = if a.fields.is_empty() { (a, b) } else { (b, a) };
         (zero.fields.is_empty() && successor.fields == [sort])
             .then_some(Numerals { zero: zero.tag, successor: successor.tag })
+    }
+
+    pub fn list(&self, sort: Sort) -> Option<List> {
+        let [a, b] = self.constructors(sort) else { return None };
+        let (nil, cons) = if a.fields.is_empty() { (a, b) } else { (b, a) };
+        let (&[], &[element, tail]) = (&nil.fields[..], &cons.fields[..]) else { return None };
+        (tail == sort && element != sort).then_some(List { nil: nil.tag, cons: cons.tag, element })
     }
 
     /// The sorts of the parts of a value, at any depth.
