@@ -31,6 +31,16 @@ pub(super) enum Question {
     Extension(Term),
 }
 
+impl Question {
+    pub fn call(self) -> Term {
+        let (Self::Meaning(call)
+        | Self::Bound(call)
+        | Self::Composite(call)
+        | Self::Extension(call)) = self;
+        call
+    }
+}
+
 /// A statement that passed its tests, and how to use it once it is proved.
 #[derive(Clone, Debug)]
 pub(super) struct Law {
@@ -156,7 +166,8 @@ fn counted(terms: &mut Terms, term: Term) -> Term {
 /// How deep calls nest in the arguments that drive their recursion.
 fn nesting(signature: &Signature, term: Term) -> usize {
     let Op::Call(callee) = signature.terms.op(term) else { return 0 };
-    let drivers = signature[callee].having(Role::Driver);
+    let drivers =
+        signature[callee].having(Role::Driver).chain(signature[callee].having(Role::Bound));
     1 + drivers.map(|index| nesting(signature, signature.terms.arg(term, index))).max().unwrap_or(0)
 }
 
@@ -346,7 +357,10 @@ impl Discovery<'_> {
     }
 
     fn composite(&mut self, call: Term) -> Option<Law> {
-        let fit = self.fit(call)?;
+        let (mut fit, own) = (self.fit(call)?, head(&self.signature.terms, call)?);
+        let mentioned = self.signature.reached(&[call]);
+        fit.callees
+            .retain(|&it| !self.signature[it].accumulates() || it < own || mentioned.contains(&it));
         let deepest = nesting(self.signature, call);
         let mut bindings = vec![None; fit.variables.len()];
         self.search(&fit, &mut |signature, term| {

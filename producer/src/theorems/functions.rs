@@ -31,7 +31,7 @@ pub(super) struct Function {
 pub(super) enum Role {
     /// Passed on as it is, and not tested.
     Fixed,
-    /// Passed on as it is, and tested: the end of a range.
+    /// Passed on as it is, and tested: the end of a range, or data that another function looks into.
     Bound,
     /// Tested, and changed.
     Driver,
@@ -164,6 +164,7 @@ impl Signature {
                 false => !self.terms.args(call).contains(&param),
             });
             match (changes, tests.iter().any(|&test| self.terms.contains(test, param))) {
+                (false, false) if self.is_inspected(body, param) => Role::Bound,
                 (false, false) => Role::Fixed,
                 (false, true) => Role::Bound,
                 (true, true) => Role::Driver,
@@ -173,6 +174,17 @@ impl Signature {
         let roles = roles.collect();
         let function = &mut self.functions[callee.0 as usize];
         (function.control, function.roles) = (Some(control), roles);
+    }
+
+    /// Whether a term has another function recur on some data.
+    fn is_inspected(&self, body: Term, data: Term) -> bool {
+        !self.terms.sort(data).is_free()
+            && self.terms.subterms(&[body]).into_iter().any(|call| match self.terms.op(call) {
+                Op::Call(other) => {
+                    self[other].having(Role::Driver).any(|i| self.terms.arg(call, i) == data)
+                }
+                _ => false,
+            })
     }
 
     fn control(&mut self, callee: Callee, body: Term, tests: &mut Vec<Term>) -> Control {

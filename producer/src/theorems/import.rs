@@ -3,7 +3,7 @@
 
 use super::functions::Signature;
 use super::sorts::{Constructor, Sort};
-use super::terms::{Op, Term, work};
+use super::terms::{Op, Term, Terms, work};
 use foldhash::{HashMap, HashSet};
 use skolem_spec::{Expr, Symbol};
 use skolem_verify::kernel::meter::nested;
@@ -51,6 +51,17 @@ fn test(values: &Values, formula: Value) -> Option<Guard> {
         };
         (0..).zip(fields).all(own).then_some(Guard { data, tag: *tag, holds: true })
     })
+}
+
+/// Reads `a -> b` and `b -> a`, which is how the kernel writes an equation of truths.
+fn equivalence(terms: &mut Terms, conjuncts: &[Term]) -> Option<Term> {
+    let &[forth, back] = conjuncts else { return None };
+    let [forth, back] = [forth, back].map(|implication| terms.not(implication));
+    let (Op::And, &[a, not_b]) = (terms.op(forth), terms.args(forth)) else { return None };
+    let (not_a, b) = (terms.not(a), terms.not(not_b));
+    let converse = terms.op(back) == Op::And
+        && [[b, not_a], [not_a, b]].iter().any(|it| it == terms.args(back));
+    converse.then(|| terms.equal(a, b))
 }
 
 /// The distinct values within these, outermost first.
@@ -263,6 +274,9 @@ impl<'a> Importer<'a> {
             Symbol::Zero => return self.equation(value, args[0]),
             Symbol::And => {
                 let mut conjuncts = self.facts(args).into_iter().collect::<Option<Vec<_>>>()?;
+                if let Some(equivalence) = equivalence(&mut self.signature.terms, &conjuncts) {
+                    return Some(equivalence);
+                }
                 let terms = &self.signature.terms;
                 conjuncts
                     .sort_by_key(|&conjunct| (terms.has_calls(conjunct), terms.size(conjunct)));

@@ -26,6 +26,8 @@ pub(super) struct Schema {
     pub warrant: Warrant,
     /// The calls by which instances are found, outermost first.
     triggers: Vec<Term>,
+    /// The value of the last variable, if that selects one of several statements.
+    selector: Option<Term>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +85,7 @@ pub(super) fn measures(signature: &mut Signature, case: &Case) -> Vec<Term> {
         };
         for (&arg, &role) in terms.args(term).iter().zip(&signature[callee].roles) {
             for (measure, score) in &mut scored {
-                let carried = matches!(role, Role::Fixed | Role::Accumulator);
+                let carried = role != Role::Driver;
                 *score -= 3 * i64::from(carried && terms.args(*measure) == [arg]);
             }
         }
@@ -93,11 +95,16 @@ pub(super) fn measures(signature: &mut Signature, case: &Case) -> Vec<Term> {
 }
 
 impl Schema {
-    /// The case holds the statement's literals.
-    pub fn new(signature: &Signature, statement: Statement, warrant: Warrant, case: &Case) -> Self {
+    /// The calls in `roots` trigger it.
+    pub fn new(
+        signature: &Signature,
+        statement: &Statement,
+        warrant: Warrant,
+        roots: &[Term],
+        selector: Option<Term>,
+    ) -> Self {
         let terms = &signature.terms;
-        let roots = [statement.literals.clone(), case.formulas(terms)].concat();
-        let mut triggers = terms.subterms(&roots);
+        let mut triggers = terms.subterms(roots);
         triggers.retain(|&term| terms.is_call(term) && !terms.branches(term));
         let all = triggers.clone();
         triggers.sort_by_key(|&call| {
@@ -105,7 +112,7 @@ impl Schema {
             let accumulates = matches!(terms.op(call), Op::Call(f) if signature[f].accumulates());
             (inner, !accumulates, std::cmp::Reverse(terms.variables(&[call]).len()))
         });
-        Self { statement, warrant, triggers }
+        Self { statement: statement.clone(), warrant, triggers, selector }
     }
 
     /// Assumes the instances that the calls seen so far suggest, and tells whether there was one.
@@ -121,6 +128,9 @@ impl Schema {
         for (&trigger, &call) in self.triggers.iter().flat_map(|t| seen.iter().map(move |c| (t, c)))
         {
             let mut bindings = vec![None; own.len()];
+            if let Some(last) = bindings.last_mut() {
+                *last = self.selector;
+            }
             if used.len() >= INSTANCES
                 || !suggests(simplifier.terms(), trigger, call, &mut bindings)
             {

@@ -65,7 +65,7 @@ impl Knowledge {
             for invention in wanted {
                 if !self.inventions.contains(&invention) {
                     self.inventions.push(invention);
-                    define(&mut self.signature, (values, declarations), invention, sort, list).ok();
+                    define(self, (values, declarations), invention, sort, list).ok();
                     self.ask_again();
                 }
             }
@@ -101,7 +101,7 @@ impl Knowledge {
 }
 
 fn define(
-    signature: &mut Signature,
+    Knowledge { signature, ground, .. }: &mut Knowledge,
     (values, declarations): (&mut Values, &mut Declarations),
     invention: Invention,
     sort: Sort,
@@ -115,9 +115,19 @@ fn define(
     let head = extended.terms.make(Op::Field(0), list.element, &[subject]);
     let tail = extended.terms.make(Op::Field(1), sort, &[subject]);
     let rest = extended.call(own, &[tail, other]);
-    let mut asks = |predicate: Callee| match extended[predicate].params[0] == sort {
-        true => extended.call(predicate, &[other, head]),
-        false => extended.call(predicate, &[head, other]),
+    // A predicate may ask whether an element is absent, and then it holds of the empty list.
+    let mut asks = |predicate: Callee| {
+        let first = extended[predicate].params[0] == sort;
+        let mut at = |element, list| {
+            extended.call(predicate, &if first { [list, element] } else { [element, list] })
+        };
+        let (asked, generic) = (at(head, other), at(subject, other));
+        let env =
+            [ground.draw(&extended.terms.sorts, list.element, 0), ground.build(list.nil, &[])];
+        match ground.evaluate(&extended, generic, &env) {
+            Some(1) => extended.terms.not(asked),
+            _ => asked,
+        }
     };
     let cons = |terms: &mut Terms| terms.make(Op::Data(list.cons), sort, &[head, rest]);
     let (base, step) = match invention {

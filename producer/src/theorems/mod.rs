@@ -16,6 +16,7 @@ mod induction;
 mod inequalities;
 mod invent;
 mod library;
+mod mutual;
 mod polynomial;
 mod proof;
 mod samples;
@@ -186,8 +187,7 @@ impl Theory {
         let statement = generalise::Conjecture::of(&mut signature.terms, &literals).statement;
         let relevant = signature.reached(&literals);
         let (knowledge, deadline) = (&mut self.knowledge, self.deadline.as_ref());
-        let mut search =
-            Search { knowledge, values, deadline, round: 0, relevant, nesting: 0, stuck: None };
+        let mut search = Search::new(knowledge, values, deadline, relevant);
         let (outcome, _) = metered(work, || {
             let mut outcomes = (0..ROUNDS.len()).map(|round| {
                 search.round = round;
@@ -213,8 +213,7 @@ impl Theory {
         let relevant = self.knowledge.signature.reached(&formulas);
         let (knowledge, deadline) = (&mut self.knowledge, self.deadline.as_ref());
         trace::note(0, || format!("GOAL {}", trace::all(&knowledge.signature, &formulas)));
-        let mut search =
-            Search { knowledge, values, deadline, round: 0, relevant, nesting: 0, stuck: None };
+        let mut search = Search::new(knowledge, values, deadline, relevant);
         let (mut left, mut refuted, mut literals) = (work, false, None);
         for (round, effort) in ROUNDS.iter().enumerate() {
             search.round = round;

@@ -10,6 +10,7 @@ use super::ground::Ground;
 use super::induction::{Schema, Warrant, measures};
 use super::invent::Invention;
 use super::library::{Lemma, Library, Rule, Statement, head};
+use super::mutual::{Joint, are_entwined};
 use super::proof::{Depths, LemmaId, Proof, Source, Split, Steps, Why};
 use super::simplify::Simplifier;
 use super::splits::{self, Opening};
@@ -25,8 +26,8 @@ use std::sync::Arc;
 
 /// How often new instances of the hypothesis are sought in one case.
 const INSTANCE_ROUNDS: usize = 4;
-/// The least work that an induction without lemmas gets.
-const PLAIN_WORK: u64 = 200_000;
+/// How deep lemmas may nest and still be allowed lemmas of their own that their parents were not.
+const GENEROUS_NESTING: usize = 3;
 /// The work that the solver gets for a case that is not linear.
 const SOLVER_WORK: u64 = 40_000;
 
@@ -41,16 +42,50 @@ pub(super) struct Effort {
     choices: usize,
     /// How many terms are tried for the right side of a law.
     terms: usize,
+    /// The work for splitting a case further, with no lemma in view.
+    plain: u64,
     /// Whether functions may be defined for the sake of lemmas.
     pub invents: bool,
     pub work: u64,
 }
 
 pub(super) const ROUNDS: [Effort; 4] = [
-    Effort { lemmas: 1, splits: 3, choices: 2, terms: 0, invents: false, work: 400_000 },
-    Effort { lemmas: 2, splits: 3, choices: 2, terms: 250, invents: false, work: 2_000_000 },
-    Effort { lemmas: 3, splits: 3, choices: 2, terms: 1500, invents: true, work: 16_000_000 },
-    Effort { lemmas: 4, splits: 4, choices: 3, terms: 6000, invents: true, work: 60_000_000 },
+    Effort {
+        lemmas: 1,
+        splits: 3,
+        choices: 2,
+        terms: 0,
+        plain: 60_000,
+        invents: false,
+        work: 600_000,
+    },
+    Effort {
+        lemmas: 2,
+        splits: 3,
+        choices: 2,
+        terms: 250,
+        plain: 25_000,
+        invents: false,
+        work: 4_000_000,
+    },
+    Effort {
+        lemmas: 3,
+        splits: 3,
+        choices: 2,
+        terms: 1500,
+        plain: 40_000,
+        invents: true,
+        work: 24_000_000,
+    },
+    Effort {
+        lemmas: 4,
+        splits: 4,
+        choices: 3,
+        terms: 6000,
+        plain: 150_000,
+        invents: true,
+        work: 60_000_000,
+    },
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -114,14 +149,15 @@ struct Reach {
 /// The proof of one statement, or of the caller's goal.
 pub(super) struct Attempt {
     pub steps: Steps,
-    induction: Option<Schema>,
+    /// The induction hypothesis. The caller's goal has none.
+    hypotheses: Vec<Schema>,
     /// Whether an equation of the hypothesis could have been read the other way.
     ambiguous: bool,
 }
 
 impl Attempt {
     pub fn new() -> Self {
-        Self { steps: Steps::default(), induction: None, ambiguous: false }
+        Self { steps: Steps::default(), hypotheses: Vec::new(), ambiguous: false }
     }
 }
 
@@ -132,13 +168,22 @@ pub(super) struct Search<'a> {
     pub round: usize,
     /// The functions that the caller's goal reaches.
     pub relevant: Vec<Callee>,
-    /// How many lemmas are being proved.
-    pub nesting: u32,
+    /// The lemmas being proved, each with one that it needs and that needs it in turn.
+    open: Vec<(Statement, Option<Statement>)>,
     /// The literals of the first case of the caller's goal that needed a lemma and got none.
     pub stuck: Option<Vec<Term>>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    pub fn new(
+        knowledge: &'a mut Knowledge,
+        values: &'a mut Values,
+        deadline: Option<&'a Deadline>,
+        relevant: Vec<Callee>,
+    ) -> Self {
+        Self { knowledge, values, deadline, round: 0, relevant, open: Vec::new(), stuck: None }
+    }
+
     fn effort(&self) -> Effort {
         ROUNDS[self.round]
     }
@@ -174,7 +219,7 @@ impl Search<'_> {
         let settled = enter(&mut simplifier).and_then(|()| {
             simplifier.saturate()?;
             for _ in 0..INSTANCE_ROUNDS {
-                let mut schemas = attempt.induction.iter().chain(&*suggested);
+                let mut schemas = attempt.hypotheses.iter().chain(&*suggested);
                 if !schemas.try_fold(false, |used, it| Ok(it.apply(&mut simplifier)? | used))? {
                     break;
                 }
@@ -188,7 +233,7 @@ impl Search<'_> {
             return Err(Failure::Stuck);
         }
         let terms = &self.knowledge.signature.terms;
-        trace::detail(self.nesting + case.depth + 1, || {
+        trace::detail(self.open.len() as u32 + case.depth + 1, || {
             format!("| {}", trace::all(&self.knowledge.signature, &case.formulas(terms)))
         });
         if let Some(split) = splits::forced(terms, &case) {
@@ -215,7 +260,7 @@ impl Search<'_> {
         openings: &[Opening],
         reach: Reach,
     ) -> Option<Split> {
-        let induction = attempt.induction.as_ref().filter(|_| reach.starting)?;
+        let induction = attempt.hypotheses.first().filter(|_| reach.starting)?;
         let Warrant::Induction(measure) = induction.warrant else { return None };
         let terms = &self.knowledge.signature.terms;
         let measured = terms.variables(&[measure]);
@@ -266,8 +311,13 @@ impl Search<'_> {
         let Some(splits) = reach.splits.checked_sub(1) else { return Err(Failure::Stuck) };
         // Far down, only the best split is tried.
         let choices = if splits == 0 { 1 } else { self.effort().choices };
+        let work = if reach.lemmas == 0 { self.effort().plain } else { u64::MAX };
         for opening in openings.iter().take(choices) {
-            match self.split(attempt, case, opening.split, Reach { splits, ..reach }) {
+            match metered(work, || {
+                self.split(attempt, case, opening.split, Reach { splits, ..reach })
+            })
+            .0
+            {
                 Err(Failure::Stuck) => {}
                 settled => return settled,
             }
@@ -311,7 +361,7 @@ impl Search<'_> {
         let Knowledge { signature, ground, .. } = self.knowledge;
         let goal = Goal::of(&mut signature.terms, &case);
         let Some(core) = (Generaliser { signature, ground }).core(&goal) else {
-            self.note_stuck(attempt, &goal.whole);
+            self.note_stuck(&goal.whole);
             return Err(Failure::False);
         };
         let plain = Reach { lemmas: 0, splits: reach.splits.min(2), ..reach };
@@ -332,7 +382,7 @@ impl Search<'_> {
             return self.explore(attempt, case.fork(), reach, |_| Ok(()));
         }
         // A recursion on several arguments must take its whole step before the hypothesis applies.
-        let unfinished = attempt.induction.is_some()
+        let unfinished = !attempt.hypotheses.is_empty()
             && !case.has_hypothesis()
             && openings.first().is_some_and(|opening| opening.midway);
         let (before, after) = openings.split_at(usize::from(unfinished));
@@ -349,14 +399,14 @@ impl Search<'_> {
         let mut after = after.to_vec();
         after.retain(|opening| match opening.split {
             Split::Shape(data) => {
-                terms.is_variable(data) && (attempt.induction.is_some() || opening.midway)
+                terms.is_variable(data) && (!attempt.hypotheses.is_empty() || opening.midway)
             }
             Split::Truth(_) => true,
         } && reach.persistent);
         let deeper = Reach { splits: reach.splits.saturating_sub(1), ..reach };
         let outcome = self.try_splits(attempt, &case, &after, deeper);
         if outcome.is_err() {
-            self.note_stuck(attempt, &core);
+            self.note_stuck(&core);
         }
         outcome
     }
@@ -388,13 +438,13 @@ impl Search<'_> {
         let lemma = self.lemma(statement, self.effort().lemmas, 1).ok_or(Failure::Stuck)?;
         let Knowledge { signature, suggested, .. } = self.knowledge;
         let schema =
-            Schema::new(signature, statement.clone(), Warrant::Lemma(lemma), &Case::default());
+            Schema::new(signature, statement, Warrant::Lemma(lemma), &statement.literals, None);
         Arc::make_mut(suggested).push(schema);
         Ok(())
     }
 
-    fn note_stuck(&mut self, attempt: &Attempt, core: &Conjecture) {
-        if attempt.induction.is_none() && self.nesting == 0 {
+    fn note_stuck(&mut self, core: &Conjecture) {
+        if self.open.is_empty() {
             let terms = &mut self.knowledge.signature.terms;
             let literals = core.statement.literals.iter();
             self.stuck = Some(literals.map(|&it| terms.instantiate(it, &core.args)).collect());
@@ -406,7 +456,14 @@ impl Search<'_> {
     fn lemma(&mut self, statement: &Statement, lemmas: u32, doubt: u64) -> Option<LemmaId> {
         match self.knowledge.statuses.get(statement) {
             Some(&Status::Proved(id)) => return Some(id),
-            Some(Status::Open | Status::False) => return None,
+            Some(Status::False) => return None,
+            Some(Status::Open) => {
+                let [.., (outer, partner), (inner, _)] = &mut self.open[..] else { return None };
+                if outer == statement && are_entwined(&self.knowledge.signature, outer, inner) {
+                    partner.get_or_insert_with(|| inner.clone());
+                }
+                return None;
+            }
             Some(&Status::Failed(round, depth)) if round >= self.round && depth >= lemmas => {
                 return None;
             }
@@ -414,13 +471,15 @@ impl Search<'_> {
             _ => {}
         }
         self.knowledge.statuses.insert(statement.clone(), Status::Open);
-        self.nesting += 1;
-        let share = self.effort().work / (1 + u64::from(self.nesting)).pow(2) * 2 / doubt;
+        self.open.push((statement.clone(), None));
+        let share = self.effort().work / (1 + self.open.len() as u64).pow(2) * 2 / doubt;
         let shown = |search: &Self| trace::all(&search.knowledge.signature, &statement.literals);
-        trace::note(self.nesting, || format!("try {lemmas}: {}", shown(self)));
+        trace::note(self.open.len() as u32, || format!("try {lemmas}: {}", shown(self)));
         let (outcome, spent) = metered(share, || self.induct(statement, lemmas, share));
-        trace::note(self.nesting, || format!("{:?} work {spent}", outcome.as_ref().err()));
-        self.nesting -= 1;
+        trace::note(self.open.len() as u32, || {
+            format!("{:?} work {spent}", outcome.as_ref().err())
+        });
+        self.open.pop();
         let status = match outcome {
             Ok(lemma) => Status::Proved(self.knowledge.library.add(lemma)),
             Err(Failure::False) => Status::False,
@@ -430,49 +489,104 @@ impl Search<'_> {
         if let Status::Proved(id) = status { Some(id) } else { None }
     }
 
-    fn induct(&mut self, statement: &Statement, lemmas: u32, work: u64) -> Result<Lemma, Failure> {
-        let (mut steps, mut start) = (Steps::default(), Case::default());
-        let mut simplifier = self.simplifier(&mut steps, &mut start);
-        let entered = statement.literals.iter().try_for_each(|&literal| {
+    /// The case in which a statement's literals hold, or the step that shows that they cannot.
+    fn enter(&mut self, statement: &Statement, steps: &mut Steps) -> Progress<Case> {
+        let mut case = Case::default();
+        let mut simplifier = self.simplifier(steps, &mut case);
+        for &literal in &statement.literals {
             let why = simplifier.steps.holds(literal, Source::Assumed, Vec::new());
-            simplifier.assume(literal, why, Origin::Goal)
-        });
-        let settled = entered.and_then(|()| simplifier.saturate());
-        let constant = simplifier.terms().int(0);
+            simplifier.assume(literal, why, Origin::Goal)?;
+        }
+        simplifier.saturate().map(|()| case)
+    }
+
+    fn induct(&mut self, statement: &Statement, lemmas: u32, work: u64) -> Result<Lemma, Failure> {
+        let (mut steps, constant) = (Steps::default(), self.knowledge.signature.terms.int(0));
         let lemma =
             |measure, steps, proof| Lemma { statement: statement.clone(), measure, steps, proof };
-        if let Err(why) = settled {
-            return Ok(lemma(constant, steps, Proof::Absurd(why)));
-        }
+        let start = match self.enter(statement, &mut steps) {
+            Ok(start) => start,
+            Err(why) => return Ok(lemma(constant, steps, Proof::Absurd(why))),
+        };
         let mut measures = measures(&mut self.knowledge.signature, &start);
         measures.truncate(self.effort().choices);
         measures.extend(measures.is_empty().then_some(constant));
+        let roots =
+            [statement.literals.clone(), start.formulas(&self.knowledge.signature.terms)].concat();
         // Every measure and direction is tried lightly before any is tried hard.
         let mut passes =
             vec![(0, false), (lemmas.min(1), false), (lemmas, false), (lemmas, lemmas > 0)];
         passes.dedup();
         for (lemmas, persistent) in passes {
+            let reach = Reach { lemmas, splits: self.effort().splits, persistent, starting: true };
             for &measure in &measures {
                 let (signature, warrant) = (&self.knowledge.signature, Warrant::Induction(measure));
-                let induction = Some(Schema::new(signature, statement.clone(), warrant, &start));
-                let mut attempt = Attempt { steps: steps.clone(), induction, ambiguous: false };
-                let reach =
-                    Reach { lemmas, splits: self.effort().splits, persistent, starting: true };
-                for contrary in [false, true] {
-                    let mut case = start.fork();
-                    case.direction.contrary = contrary;
-                    let plain = work.min(self.effort().work / 8).max(PLAIN_WORK);
-                    let explore = || self.explore(&mut attempt, case, reach, |_| Ok(()));
-                    match metered(if lemmas == 0 { plain } else { work / 2 }, explore).0 {
-                        Ok(proof) => return Ok(lemma(measure, attempt.steps, proof)),
-                        Err(Failure::False) => return Err(Failure::False),
-                        Err(Failure::Stuck) if attempt.ambiguous => {}
-                        Err(Failure::Stuck) => break,
-                    }
+                let hypotheses = vec![Schema::new(signature, statement, warrant, &roots, None)];
+                let mut attempt = Attempt { steps: steps.clone(), hypotheses, ambiguous: false };
+                match self.either_way(&mut attempt, &start, reach, work / 2) {
+                    Ok(proof) => return Ok(lemma(measure, attempt.steps, proof)),
+                    Err(Failure::False) => return Err(Failure::False),
+                    Err(Failure::Stuck) => {}
+                }
+                if let Some(partner) = self.open.last_mut().and_then(|open| open.1.take())
+                    && let Some(lemma) =
+                        self.jointly((statement, measure), &partner, reach, work / 2)
+                {
+                    return Ok(lemma);
                 }
             }
         }
         Err(Failure::Stuck)
+    }
+
+    /// Tries an induction, and again with the hypothesis read the other way if that may matter.
+    fn either_way(
+        &mut self,
+        attempt: &mut Attempt,
+        start: &Case,
+        reach: Reach,
+        work: u64,
+    ) -> Outcome {
+        for contrary in [false, true] {
+            let mut case = start.fork();
+            case.direction.contrary = contrary;
+            match metered(work, || self.explore(attempt, case, reach, |_| Ok(()))).0 {
+                Err(Failure::Stuck) if attempt.ambiguous => {}
+                outcome => return outcome,
+            }
+        }
+        Err(Failure::Stuck)
+    }
+
+    /// Proves a statement together with its partner.
+    fn jointly(
+        &mut self,
+        own: (&Statement, Term),
+        partner: &Statement,
+        reach: Reach,
+        work: u64,
+    ) -> Option<Lemma> {
+        let start = self.enter(partner, &mut Steps::default()).ok()?;
+        let signature = &mut self.knowledge.signature;
+        let measure = *measures(signature, &start).first()?;
+        let joint = Joint::new(&mut signature.terms, own, (partner, measure));
+        let (args, measure) = (joint.arguments(&mut signature.terms, own.0)?, joint.measure);
+        let schemas = joint.members.iter().map(|(literals, selector)| {
+            let warrant = Warrant::Induction(measure);
+            Schema::new(signature, &joint.statement, warrant, literals, Some(*selector))
+        });
+        let mut attempt = Attempt { hypotheses: schemas.collect(), ..Attempt::new() };
+        let start = self.enter(&joint.statement, &mut attempt.steps).ok()?;
+        let proof = self.either_way(&mut attempt, &start, reach, work).ok()?;
+        let Knowledge { signature, library, .. } = self.knowledge;
+        let formula = joint.statement.at(&mut signature.terms, &args);
+        let both =
+            library.add(Lemma { statement: joint.statement, measure, steps: attempt.steps, proof });
+        let mut steps = Steps::default();
+        let mut needs = vec![steps.holds(formula, Source::Lemma(both, args), Vec::new())];
+        needs.extend(own.0.literals.iter().map(|&it| steps.holds(it, Source::Assumed, Vec::new())));
+        let proof = Proof::Absurd(steps.holds(Term::FALSE, Source::Logic, needs));
+        Some(Lemma { statement: own.0.clone(), measure: own.1, steps, proof })
     }
 
     /// The law that answers a question, unless it is in use already.
@@ -489,11 +603,8 @@ impl Search<'_> {
         let relevant = &self.relevant;
         let mut discovery = Discovery { signature, ground, library, relevant, allowance };
         let (law, spent) = metered(u64::MAX, || discovery.answer(question));
-        trace::note(self.nesting + 1, || {
-            let (Question::Meaning(call)
-            | Question::Bound(call)
-            | Question::Composite(call)
-            | Question::Extension(call)) = question;
+        trace::note(self.open.len() as u32 + 1, || {
+            let call = question.call();
             format!("? {} {} work {spent}", trace::all(signature, &[call]), law.is_some())
         });
         // Tests that were cut short show nothing.
@@ -511,14 +622,24 @@ impl Search<'_> {
 
     /// The same for one law about a call that is stuck on an argument.
     fn learn_composites(&mut self, formulas: &[Term], lemmas: u32) -> bool {
-        let Knowledge { signature, library, .. } = self.knowledge;
-        let questions = discover::about_composites(signature, library, formulas);
+        let Knowledge { signature, library, answers, .. } = self.knowledge;
+        let mut questions = discover::about_composites(signature, library, formulas);
+        // A special case of a law that is still to be proved is no easier.
+        questions.retain(|&question| {
+            let Some(callee) = head(&signature.terms, question.call()) else { return true };
+            let meaning = Question::Meaning(signature.generic_call(callee));
+            !(signature[callee].accumulates()
+                && matches!(answers.get(&meaning), Some(Answer::Conjectured(_))))
+        });
         questions.into_iter().any(|question| self.install(question, lemmas, 3))
     }
 
     fn install(&mut self, question: Question, lemmas: u32, doubt: u64) -> bool {
         let Some(Law { statement, left, right }) = self.law(question) else { return false };
-        let Some(lemma) = self.lemma(&statement, lemmas - 1, doubt) else { return false };
+        let generous = self.effort().invents && self.open.len() <= GENEROUS_NESTING;
+        let Some(lemma) = self.lemma(&statement, (lemmas - 1).max(generous.into()), doubt) else {
+            return false;
+        };
         let Knowledge { signature, library, answers, .. } = self.knowledge;
         answers.insert(question, Answer::Installed);
         let terms = &mut signature.terms;
