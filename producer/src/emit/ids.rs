@@ -1,7 +1,23 @@
 //! The references of claims to each other and to the tables, and their renumbering.
 
-use skolem_spec::{Claim, FamilyId, TypeId, VariantId};
+use skolem_spec::{Claim, FamilyId, Type, TypeId, VariantId};
 pub(super) use skolem_verify::kernel::references::{Id, Visitor};
+
+/// Visits what one entry of the table of types refers to.
+pub(super) fn visit_type(visitor: &mut Visitor<impl FnMut(Id)>, ty: &mut Type) {
+    match ty {
+        Type::Bool | Type::Int | Type::Name | Type::Param(_) => {}
+        Type::Variable(_) | Type::Opaque(_) => {}
+        Type::Tuple(parts) => visitor.types(parts),
+        Type::List(part) | Type::Option(part) | Type::Ref(_, part) => visitor.types([part]),
+        Type::Arrow(from, _, to) => visitor.types([from, to]),
+        Type::Abstract(_, family) => visitor.0(Id::Family(family)),
+        Type::Variant(variant, args, _) => {
+            visitor.0(Id::Variant(variant));
+            visitor.types(args);
+        }
+    }
+}
 
 /// The names of the claims that a claim cites.
 pub(crate) fn cited(claim: &mut Claim) -> Vec<String> {

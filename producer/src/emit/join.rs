@@ -1,6 +1,6 @@
 //! Certificates of separate claims as one, and one as its separate claims.
 
-use super::ids::Renumbering;
+use super::ids::{Renumbering, visit_type};
 use super::seal::{compact, seal};
 use skolem_spec::{Certificate, Claim, FamilyId, Judgement, Note, VariantId, limits};
 use skolem_verify::kernel::types::Types;
@@ -27,7 +27,7 @@ impl Joined {
         self.types.variants.append(&mut part.variants);
         self.types.families.append(&mut part.families);
         for mut ty in part.types {
-            places.visitor().ty(&mut ty);
+            visit_type(&mut places.visitor(), &mut ty);
             places.types.push(self.types.intern(ty));
         }
         let mut visitor = places.visitor();

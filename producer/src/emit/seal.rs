@@ -1,6 +1,6 @@
 //! From checked claims to bytes that the verifier has accepted.
 
-use super::ids::{Id, Renumbering, Visitor};
+use super::ids::{Id, Renumbering, Visitor, visit_type};
 use skolem_spec::{Certificate, Claim, FamilyId, TypeId, VariantId, limits};
 use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::{claims, meter};
@@ -57,7 +57,7 @@ impl Used {
         match id {
             Id::Type(&mut id) if self.types.insert(id) => {
                 if let Ok(mut ty) = tables.get(id).cloned() {
-                    self.visitor(tables).ty(&mut ty);
+                    visit_type(&mut self.visitor(tables), &mut ty);
                 }
             }
             Id::Variant(&mut id) if self.variants.insert(id) => {
@@ -89,7 +89,7 @@ pub(super) fn compact(types: &Types, mut claims: Vec<Claim>) -> (Certificate, Re
         ..empty()
     };
     let mut visitor = forth.visitor();
-    certificate.types.iter_mut().for_each(|ty| visitor.ty(ty));
+    certificate.types.iter_mut().for_each(|ty| visit_type(&mut visitor, ty));
     certificate.variants.iter_mut().for_each(|variant| visitor.variant(variant));
     certificate.claims.iter_mut().for_each(|claim| visitor.claim(claim));
     let back = Renumbering {

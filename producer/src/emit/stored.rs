@@ -1,6 +1,6 @@
 //! The proofs in an earlier certificate of the same source.
 
-use super::ids::{Id, Renumbering, Visitor, cited};
+use super::ids::{Id, Renumbering, Visitor, cited, visit_type};
 use foldhash::HashMap;
 use skolem_spec::{Certificate, Claim, FamilyId, VariantId};
 use skolem_verify::kernel::library::Library;
@@ -87,7 +87,7 @@ impl Stored {
             places.variants.push(VariantId(at));
         }
         for mut ty in old.types.drain(..) {
-            places.visitor().ty(&mut ty);
+            visit_type(&mut places.visitor(), &mut ty);
             places.types.push(types.intern(ty));
         }
         let mut visitor = places.visitor();

@@ -14,23 +14,8 @@ pub enum Id<'a> {
 pub struct Visitor<F: FnMut(Id)>(pub F);
 
 impl<F: FnMut(Id)> Visitor<F> {
-    fn types<'a>(&mut self, ids: impl IntoIterator<Item = &'a mut TypeId>) {
+    pub fn types<'a>(&mut self, ids: impl IntoIterator<Item = &'a mut TypeId>) {
         ids.into_iter().for_each(|id| self.0(Id::Type(id)));
-    }
-
-    pub fn ty(&mut self, ty: &mut Type) {
-        match ty {
-            Type::Bool | Type::Int | Type::Name | Type::Param(_) => {}
-            Type::Variable(_) | Type::Opaque(_) => {}
-            Type::Tuple(parts) => self.types(parts),
-            Type::List(part) | Type::Option(part) | Type::Ref(_, part) => self.types([part]),
-            Type::Arrow(from, _, to) => self.types([from, to]),
-            Type::Abstract(_, family) => self.0(Id::Family(family)),
-            Type::Variant(variant, args, _) => {
-                self.0(Id::Variant(variant));
-                self.types(args);
-            }
-        }
     }
 
     pub fn variant(&mut self, variant: &mut Variant) {
