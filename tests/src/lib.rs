@@ -3,5 +3,6 @@
 
 pub mod differential;
 pub mod mutation;
+pub mod ocaml;
 pub mod oracle;
 pub mod random;

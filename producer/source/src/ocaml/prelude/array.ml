@@ -136,3 +136,12 @@ val make_float : int -> float array
 val sort : ('a -> 'a -> int) -> 'a array -> unit
 val stable_sort : ('a -> 'a -> int) -> 'a array -> unit
 val fast_sort : ('a -> 'a -> int) -> 'a array -> unit
+
+module Floatarray = struct
+  val create : int -> floatarray
+  val length : floatarray -> int
+  val get : floatarray -> int -> float
+  val set : floatarray -> int -> float -> unit
+  val unsafe_get : floatarray -> int -> float
+  val unsafe_set : floatarray -> int -> float -> unit
+end

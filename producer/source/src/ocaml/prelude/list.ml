@@ -114,20 +114,6 @@ let rec fold_right f xs last = match xs with [] -> last | x :: rest -> f x (fold
 
 (* Two lists. A difference in length is noticed only when one of them ends. *)
 
-let rec priv_fold_both name f state xs ys =
-  match (xs, ys) with
-  | x :: xs, y :: ys -> priv_fold_both name f (f state x y) xs ys
-  | [], [] -> state
-  | _ -> raise (Invalid_argument name)
-
-let rec priv_map_both name f xs ys =
-  match (xs, ys) with
-  | x :: xs, y :: ys ->
-      let z = f x y in
-      z :: priv_map_both name f xs ys
-  | [], [] -> []
-  | _ -> raise (Invalid_argument name)
-
 let rec iter2 (f : 'a -> 'b -> unit) xs ys =
   match (xs, ys) with
   | x :: xs, y :: ys ->
@@ -136,9 +122,27 @@ let rec iter2 (f : 'a -> 'b -> unit) xs ys =
   | [], [] -> ()
   | _ -> raise (Invalid_argument "List.iter2")
 
-let map2 f xs ys = priv_map_both "List.map2" f xs ys
-let rev_map2 f xs ys = rev (priv_map_both "List.rev_map2" f xs ys)
-let fold_left2 f state xs ys = priv_fold_both "List.fold_left2" f state xs ys
+let rec map2 f xs ys =
+  match (xs, ys) with
+  | x :: xs, y :: ys ->
+      let z = f x y in
+      z :: map2 f xs ys
+  | [], [] -> []
+  | _ -> raise (Invalid_argument "List.map2")
+
+let rec priv_map2_onto f mapped xs ys =
+  match (xs, ys) with
+  | x :: xs, y :: ys -> priv_map2_onto f (f x y :: mapped) xs ys
+  | [], [] -> mapped
+  | _ -> raise (Invalid_argument "List.rev_map2")
+
+let rev_map2 f xs ys = priv_map2_onto f [] xs ys
+
+let rec fold_left2 f state xs ys =
+  match (xs, ys) with
+  | x :: xs, y :: ys -> fold_left2 f (f state x y) xs ys
+  | [], [] -> state
+  | _ -> raise (Invalid_argument "List.fold_left2")
 
 let rec fold_right2 f xs ys last =
   match (xs, ys) with

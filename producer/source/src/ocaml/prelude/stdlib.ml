@@ -16,6 +16,7 @@ external priv_unmodelled : unit -> 'a = "%skolem.unmodelled"
 
 type 'a ref = { mutable contents : 'a }
 type ('a, 'e) result = Ok of 'a | Error of 'e
+type nonrec ('a, 'b, 'c, 'd, 'e, 'f) format6 = ('a, 'b, 'c, 'd, 'e, 'f) format6
 type ('a, 'b, 'c, 'd) format4 = ('a, 'b, 'c, 'c, 'c, 'd) format6
 type ('a, 'b, 'c) format = ('a, 'b, 'c, 'c) format4
 type in_channel

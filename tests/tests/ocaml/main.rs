@@ -1,0 +1,3 @@
+//! The trusted translation of OCaml, against `ocamlc`.
+
+mod differential;
