@@ -27,7 +27,7 @@ pub(crate) struct Logic {
     pub parameter_names: HashMap<FunctionId, Vec<String>>,
     /// Those among them that no program has, by their names and the types of their lists.
     pub(super) vocabulary: HashMap<(String, TypeId), Value>,
-    pub(super) invented: usize,
+    pub(super) invented: Vec<FunctionId>,
     /// The fewest of the programs' own that there have been when laws were guessed.
     pub(super) consulted: usize,
     /// For each function that has been asked about, the theorems that bound its result's size.

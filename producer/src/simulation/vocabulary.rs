@@ -74,7 +74,7 @@ impl Script<'_> {
     }
 
     pub(super) fn program_functions(&self) -> usize {
-        self.logic.functions.len() - self.logic.invented
+        self.logic.functions.len() - self.logic.invented.len()
     }
 
     /// The predicate that a formula holds of every item of a list. The formula's parameters are
@@ -234,7 +234,9 @@ impl Script<'_> {
         let proposal = Proposal { name: name.into(), params: types.to_vec(), result, template };
         let before = self.logic.functions.len();
         let application = self.define(&[proposal])?[0];
-        self.logic.invented += self.logic.functions.len() - before;
+        self.logic
+            .invented
+            .extend(self.logic.functions[before..].iter().map(|function| function.id));
         Ok(application)
     }
 }

@@ -46,6 +46,17 @@ fn patterns(terms: &Terms, conditions: &[Term]) -> Vec<(Term, Term)> {
     ways.map(|[call, data]| (call, data)).collect()
 }
 
+/// The conditions that say that a variable is a constructor without fields: its number, and the tag.
+fn constants(terms: &Terms, conditions: &[Term]) -> Vec<(usize, u32)> {
+    let constant = |&condition: &Term| {
+        let Op::Is(tag) = terms.op(condition) else { return None };
+        let subject = terms.arg(condition, 0);
+        let Op::Var(number) = terms.op(subject) else { return None };
+        terms.sorts.fields(terms.sort(subject), tag).is_empty().then_some((number as usize, tag))
+    };
+    conditions.iter().filter_map(constant).collect()
+}
+
 /// Gives the variables of a pattern the parts of a datum, as far as the two are built alike.
 fn fit(ground: &Ground, terms: &Terms, pattern: Term, datum: Datum, env: &mut [Datum]) {
     match (terms.op(pattern), ground.parts(datum)) {
@@ -120,9 +131,20 @@ impl Theory {
         let statement = Conjecture::of(&mut signature.terms, &all).statement;
         let (observed, conditions) = statement.literals.split_at(observed.len());
         let patterns = patterns(&signature.terms, conditions);
+        let constants = constants(&signature.terms, conditions);
         let mut rows: Vec<Vec<Datum>> = Vec::new();
         for trial in (0..TRIALS * count as u64).take_while(|_| !exhausted()) {
             let mut env = ground.assignment(&signature.terms.sorts, &statement.variables, trial);
+            // Facts often ask for an empty list or a small number, which few draws would give.
+            for (index, &sort) in statement.variables.iter().enumerate() {
+                let chance = (digest((trial, index)) >> 8) % 10;
+                if chance < 3 {
+                    env[index] = ground.draw(&signature.terms.sorts, sort, chance / 2);
+                }
+            }
+            for &(variable, tag) in &constants {
+                env[variable] = ground.build(tag, &[]);
+            }
             for &(call, pattern) in patterns.iter().cycle().take(patterns.len().pow(2)) {
                 if let Some(datum) = ground.evaluate(signature, call, &env) {
                     fit(ground, &signature.terms, pattern, datum, &mut env);

@@ -10,7 +10,7 @@ use crate::facts::{instantiate_all, subterms};
 use crate::simulation::logic::is_data;
 use crate::simulation::script::{Fail, Script, Search};
 use crate::simulation::shape::{Kind, Leaf, Shape, Typed};
-use crate::simulation::subject::Subject;
+use crate::simulation::subject::{Subject, grows};
 use crate::simulation::testing::BREACHES;
 use crate::simulation::vocabulary::Vocabulary;
 use crate::theorems::Sort;
@@ -68,13 +68,15 @@ impl Abstraction {
         script.extend_vocabulary(&types, vocabulary)?;
         script.logic.consulted = script.logic.consulted.min(script.program_functions());
         let session = &mut script.session;
-        let terms = enumerate(&mut session.values, session.types, &script.logic.functions, &atoms)?;
+        let terms = enumerate(&mut session.values, session.types, &script.logic, &atoms)?;
         let int = session.types.intern(Type::Int);
         // A function of numbers alone is a measure only of what a call is given.
         let measures = terms.iter().filter(|it| it.ty == int && it.depth == 1).filter(|it| {
             it.atoms & own & !it.data == 0 && (it.data != 0 || self.setting.is_outcome)
         });
-        let measures: Vec<_> = measures.map(|it| it.value).take(MEASURES).collect();
+        let mut measures: Vec<_> = measures.collect();
+        measures.sort_by_key(|it| it.invented);
+        let measures: Vec<_> = measures.iter().map(|it| it.value).take(MEASURES).collect();
         // The two sides' first choices go together, and are between a result and an exception.
         let mut cases = Vec::new();
         let tags = self.params(&mut session.values, |kind| matches!(kind, Kind::Tag(_)))?;
@@ -149,7 +151,7 @@ impl Abstraction {
                 let (bit, ty) = (1 << atoms.len(), ordinary(types, ty)?);
                 let data = if is_opaque(types.get(ty)?) { bit } else { 0 };
                 own |= if place < count { bit } else { 0 };
-                atoms.push(Term { value, ty, atoms: bit, data, depth: 0, has_constant: false });
+                atoms.push(Term { value, ty, atoms: bit, data, depth: 0, invented: 0 });
             }
         }
         let mut constants = vec![Term::constant(Value::FALSE, int)];
@@ -288,28 +290,29 @@ pub(super) fn is_opaque(ty: &Type) -> bool {
 fn candidates(script: &mut Script, terms: &[Term], own: u64) -> Search<Vec<Value>> {
     let (session, mut laws) = (&mut script.session, Vec::new());
     for (place, a) in terms.iter().enumerate().filter(|(_, it)| it.depth < 2) {
-        let ty = session.types.get(a.ty)?;
+        let (is_number, is_structure) =
+            (*session.types.get(a.ty)? == Type::Int, grows(session.types, a.ty)?);
         for b in terms[place + 1..].iter().filter(|b| b.ty == a.ty && a.atoms & b.atoms == 0) {
-            let (depth, data) = (a.depth + b.depth, a.data | b.data);
-            let is_affine = *ty == Type::Int && b.depth < 2 && b.atoms & own & !b.data == 0;
-            let is_trivial = a.atoms == 0 && b.depth > 0 || *ty == Type::Int && a.depth > 0;
-            if depth <= 2
-                && data != 0
-                && (a.atoms | b.atoms) & own != 0
-                && !is_affine
-                && !is_trivial
-            {
-                // A law that gives a leaf its value is the most use.
-                let rank = (a.depth, b.depth, (a.atoms | b.atoms).count_ones());
+            let is_about_data = a.data | b.data != 0 && (a.atoms | b.atoms) & own != 0;
+            let is_affine = is_number && b.depth < 2 && b.atoms & own & !b.data == 0;
+            let is_useful = match (a.atoms, a.depth) {
+                (0, _) => b.depth == 0,
+                (_, 0) => !is_affine,
+                _ => is_structure && b.depth == 1,
+            };
+            if is_about_data && is_useful {
+                // A law that gives a leaf its value, by the programs' functions, is the most use.
+                let rank =
+                    (a.depth, a.invented + b.invented, b.depth, (a.atoms | b.atoms).count_ones());
                 laws.push((rank, session.values.equal(a.value, b.value)?));
             }
         }
     }
     let bool = session.types.intern(Type::Bool);
     for it in terms.iter().filter(|it| it.ty == bool && it.depth > 0 && it.data & own != 0) {
-        let rank = (2, it.depth, it.atoms.count_ones());
+        let rank = (2, it.depth, it.invented, it.atoms.count_ones());
         laws.push((rank, it.value));
-        if it.depth == 1 {
+        if it.depth == 1 && it.atoms != it.data {
             laws.push((rank, session.values.not(it.value)?));
         }
     }

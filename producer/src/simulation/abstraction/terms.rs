@@ -1,14 +1,14 @@
 //! Small terms over the leaves of a guess, from which its laws and measures are made.
 
-use crate::simulation::logic::Defined;
+use crate::simulation::logic::Logic;
 use crate::simulation::script::Search;
 use skolem_spec::{Symbol, Type, TypeId};
 use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::values::{Value, Values};
 
 /// The most terms of one depth, and the most ways to fill the parameters of one function.
-const TERMS: usize = 240;
-const FILLINGS: usize = 48;
+const TERMS: usize = 320;
+const FILLINGS: usize = 96;
 
 /// A term that mentions no atom twice.
 #[derive(Clone, Copy)]
@@ -19,53 +19,55 @@ pub(super) struct Term {
     /// The set of its atoms, and the set of those among them that are data.
     pub atoms: u64,
     pub data: u64,
-    /// How many functions it applies.
+    /// How many functions it applies, and how many of those no program has.
     pub depth: u32,
-    pub has_constant: bool,
+    pub invented: u32,
 }
 
 impl Term {
     pub(super) fn constant(value: Value, ty: TypeId) -> Self {
-        Self { value, ty, atoms: 0, data: 0, depth: 0, has_constant: true }
+        Self { value, ty, atoms: 0, data: 0, depth: 0, invented: 0 }
     }
 }
 
-/// The atoms, then each function of atoms, then each function of atoms and one such term. Only
-/// the first two may hold constants.
+/// The atoms, then each function of atoms, then each function of atoms and one such term about data.
 pub(super) fn enumerate(
     values: &mut Values,
     types: &Types,
-    functions: &[Defined],
+    logic: &Logic,
     atoms: &[Term],
 ) -> Search<Vec<Term>> {
     let mut all = atoms.to_vec();
     for depth in 1..=2 {
         let mut found = Vec::new();
-        let usable: Vec<_> =
-            all.iter().filter(|it| depth == 1 || !it.has_constant).copied().collect();
-        for function in functions {
+        for function in &logic.functions {
+            let is_invented = logic.invented.contains(&function.id);
+            // A constant serves only as the start of an accumulator.
+            let takes = |it: &&Term| match it.atoms {
+                0 => depth == 1 && !is_invented && it.ty == function.result,
+                _ => it.depth == 0 || it.data != 0,
+            };
+            let usable: Vec<_> = all.iter().filter(takes).copied().collect();
             for args in fillings(&function.params, &usable, depth - 1) {
-                let (atoms, data) =
-                    args.iter().fold((0, 0), |it, arg| (it.0 | arg.atoms, it.1 | arg.data));
                 let symbol = Symbol::Defined(function.id);
                 let mut value = values.apply(symbol, args.iter().map(|arg| arg.value).collect())?;
                 if *types.get(function.result)? == Type::Bool {
                     value = values.truth(value)?;
                 }
-                if atoms != 0 && found.len() < TERMS {
-                    let has_constant = args.iter().any(|arg| arg.has_constant);
-                    found.push(Term {
-                        value,
-                        ty: function.result,
-                        atoms,
-                        data,
-                        depth,
-                        has_constant,
-                    });
+                let mut term = Term {
+                    depth,
+                    invented: is_invented.into(),
+                    ..Term::constant(value, function.result)
+                };
+                for arg in args {
+                    term.atoms |= arg.atoms;
+                    term.data |= arg.data;
+                    term.invented += arg.invented;
                 }
+                found.extend((term.atoms != 0).then_some(term));
             }
         }
-        all.extend(found);
+        all.extend(found.into_iter().take(TERMS));
     }
     Ok(all)
 }
