@@ -2,6 +2,8 @@
 
 pub(crate) mod claims;
 
+mod records;
+
 use crate::emit;
 use crate::outcome::{Client, Options, Verdict};
 use crate::stack::guarded;
@@ -156,7 +158,9 @@ pub(crate) fn judge(
 }
 
 /// A goal with hints, and one text that has the places of both: the hints' file, then the modules.
-fn with_hints(mut goal: Goal, modules: &Source, hints: Hints) -> (Goal, Source) {
+fn with_hints(mut goal: Goal, comparison: &Comparison, hints: Hints) -> (Goal, Source) {
+    let (modules, mut advice) = (comparison.source(), hints.advice.clone());
+    records::declare_fields(&mut advice.hints, comparison.typed());
     let offset = hints.source.text.len() as u32 + 1;
     let terms = [&mut goal.left].into_iter().chain(&mut goal.right);
     let spans = terms.flat_map(|term| term.spans.iter_mut().chain([&mut term.span]));
@@ -165,7 +169,7 @@ fn with_hints(mut goal: Goal, modules: &Source, hints: Hints) -> (Goal, Source) 
     }
     let mut source = modules.clone();
     source.text = format!("{}\n{}", hints.source.text, modules.text);
-    (Goal { advice: hints.advice.clone(), ..goal }, source)
+    (Goal { advice, ..goal }, source)
 }
 
 fn decide(
@@ -176,7 +180,7 @@ fn decide(
 ) -> Judged {
     let Modelled { types, goal, assumes, boundary, gaps, .. } = modelled;
     let same = goal.right.as_ref().is_some_and(|right| right.program == goal.left.program);
-    let hinted = hints.map(|hints| with_hints(goal.clone(), comparison.source(), hints));
+    let hinted = hints.map(|hints| with_hints(goal.clone(), comparison, hints));
     let (goal, source) = hinted.as_ref().map_or((goal, comparison.source()), |it| (&it.0, &it.1));
     let module = Module { types: types.clone(), claims: vec![goal.clone()], ..Module::default() };
     let mut report = emit::certify(source, module, Some(boundary), options, &|_| {});

@@ -1,21 +1,23 @@
 //! Giving each side of a claim its stated type and effect: by a derivation, or else by a model.
 
-use super::guess::forgetful;
+use super::guess::{forgetful, uncached};
 use super::hinted::realise;
 use super::total::annotate;
 use super::{Task, Unknown};
 use crate::deadline::Deadline;
 use crate::derivation::{Witness, with_cited_typings};
-use crate::simulation::{self, simulate};
+use crate::simulation::{self, Agenda};
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::elaborate::Term;
 use skolem_source::source::{Language, Span};
-use skolem_spec::{Model, Program, Typed};
+use skolem_spec::{Model, Program, Side, Typed};
 use skolem_verify::kernel::simulation::Purpose;
 use skolem_verify::kernel::types::Types;
 
 /// The work for showing that a term realises a model that no hint vouches for.
 const MODEL_WORK: u64 = 20_000_000;
+/// The same where the claim has invariants or summaries.
+const HINTED_WORK: u64 = 10 * MODEL_WORK;
 
 /// A side with the proof of its typing.
 pub(super) struct TypedTerm {
@@ -123,10 +125,16 @@ fn by_model(
     if let Some(unknown) = failure {
         return Err(unknown);
     }
-    let guess = forgetful(types, task.library, &side.program)
-        .and_then(|guess| annotate(types, &guess, &task.goal.signature, task.library).ok());
+    let guess = [forgetful, uncached].into_iter().find_map(|guess| {
+        let guess = guess(types, task.library, &side.program)?;
+        annotate(types, &guess, &task.goal.signature, task.library).ok()
+    });
     let guess = guess.as_ref().map(|program| Witness { program, spans: &[] });
-    for Witness { program, spans } in other.map(TypedTerm::witness).into_iter().chain(guess) {
+    // Against the claim's other side, a hint names the two in the claim's order.
+    let own = if std::ptr::eq(side.term, &task.goal.left) { Side::Left } else { Side::Right };
+    let models = other.map(|other| (other.witness(), own)).into_iter();
+    let work = if task.advice.vocabulary.is_some() { HINTED_WORK } else { MODEL_WORK };
+    for (Witness { program, spans }, first) in models.chain(guess.map(|it| (it, Side::Left))) {
         let problem = simulation::Problem {
             library: task.library,
             programs: [&side.program, program],
@@ -134,11 +142,19 @@ fn by_model(
             hints: &[],
             advice: Some(task.advice),
         };
-        if let Ok(realised) = simulate(types, problem, MODEL_WORK, deadline) {
-            let model = Some(Box::new(Model { program: program.clone(), realised }));
-            let typed = Typed { program: side.program, model };
-            return Ok(TypedTerm { typed, spans: spans.to_vec() });
+        match Agenda::new(first).pursue(types, problem, work, deadline) {
+            Ok(realised) => {
+                let model = Some(Box::new(Model { program: program.clone(), realised }));
+                let typed = Typed { program: side.program, model };
+                return Ok(TypedTerm { typed, spans: spans.to_vec() });
+            }
+            Err(stuck) => {
+                failure = failure.or(stuck.hint.map(|at| Diagnostic::new(at, stuck.reason).into()))
+            }
         }
+    }
+    if let Some(unknown) = failure {
+        return Err(unknown);
     }
     let advice = Some("if the effect is private to the term, give the term a model");
     Err(Unknown { reason: side.error, advice })

@@ -306,6 +306,9 @@ impl Reader<'_> {
                 _ if self.find_view(name).is_some() || arity(name).is_some() => {
                     return self.all(arguments).and_then(|arguments| self.call(name, &arguments));
                 }
+                _ if self.functions.iter().any(|it| *it.name == **name) => {
+                    return self.compute(name, arguments);
+                }
                 _ => {}
             }
         }

@@ -5,6 +5,7 @@
 
 mod advice;
 mod expressions;
+mod functions;
 mod ghosts;
 mod patterns;
 mod primitives;
@@ -12,6 +13,7 @@ mod scope;
 mod views;
 
 pub(crate) use advice::Advice;
+pub(crate) use functions::Function;
 pub(crate) use ghosts::Declared;
 use primitives::arity;
 pub(crate) use views::Views;
@@ -157,6 +159,8 @@ pub(crate) struct Reader<'a> {
     pub setting: Setting<'a>,
     pub now: Description,
     pub past: Past,
+    /// The programs' functions that the hint may call.
+    pub functions: Vec<Function>,
     context: Context,
     /// The number of the next parameter.
     next: u32,
@@ -193,6 +197,7 @@ impl<'a> Reader<'a> {
             setting,
             now: Description::default(),
             past: Past::Nothing,
+            functions: Vec::new(),
             context,
             next: 0,
             depth: 0,

@@ -4,7 +4,9 @@ use super::{Advice, arity};
 use foldhash::HashSet;
 use skolem_source::diagnostic::Diagnostic;
 use skolem_source::elaborate::{Goal, Vocabulary};
-use skolem_source::syntax::ast::{Expr, ExprKind, Ghost, Pattern, PatternKind, Statement};
+use skolem_source::syntax::ast::{
+    Expr, ExprKind, Ghost, Pattern, PatternKind, Representation, Statement,
+};
 
 /// The words that have a meaning of their own in a formula.
 const WORDS: [&str; 8] = ["related", "old", "left", "right", "size", "fst", "snd", "result"];
@@ -17,6 +19,16 @@ struct Survey<'a> {
 }
 
 impl Advice {
+    /// The names that the invariants use, each once and in order.
+    pub(crate) fn names_in_invariants(&self) -> Vec<&str> {
+        let mut survey = Survey::default();
+        survey.exprs(self.invariants.iter().map(|it| &it.rely));
+        let mut names: Vec<_> = survey.used.into_iter().map(|(name, _)| name).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     /// The first name in a hint that no program and no hint binds. Whether a name that is bound
     /// somewhere is within reach shows only during the search.
     pub(crate) fn misspelling(&self, goal: &Goal) -> Option<Diagnostic> {
@@ -28,7 +40,14 @@ impl Advice {
         let is_variable = |name: &str| variables.contains(&*name.replace('\'', "_"));
         let mut survey = Survey::default();
         for it in &self.invariants {
-            it.of.iter().flat_map(|of| &of.patterns).for_each(|pattern| survey.pattern(pattern));
+            for written in it.of.iter().flat_map(|of| &of.patterns) {
+                match written {
+                    Representation::Pattern(pattern) => survey.pattern(pattern),
+                    Representation::Record { fields, .. } => {
+                        fields.iter().for_each(|(_, pattern)| survey.pattern(pattern))
+                    }
+                }
+            }
             survey.exprs([&it.rely].into_iter().chain(&it.guarantee).chain(&it.always));
         }
         for it in &self.summaries {

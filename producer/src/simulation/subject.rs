@@ -18,7 +18,7 @@ const DIVISORS: usize = 2;
 pub(crate) struct Subject {
     pub programs: [Program; 2],
     /// The side of the claim that is on the left here.
-    first: Side,
+    pub first: Side,
     /// For each variable, the one of the problem's program that it is a copy of.
     origins: [Vec<Option<VarId>>; 2],
     /// For the body of each function, the variable that the function is bound to.

@@ -1,8 +1,8 @@
 //! The grammar of `with … end` after a claim, and of the sets and maps that only hints may use.
 
 use super::ast::{
-    Advice, Expr, ExprKind, Family, Ghost, Invariant, Name, Pattern, PatternKind, Represented,
-    Summary, View,
+    Advice, Expr, ExprKind, Family, Ghost, Invariant, Name, Pattern, PatternKind, Representation,
+    Represented, Summary, View,
 };
 use super::lexer::Kind;
 use super::parser::{Parsed, Parser};
@@ -68,13 +68,28 @@ impl Parser<'_> {
         let mut of = None;
         if self.eat("of") {
             let name = self.name(Kind::Identifier, "the name of an abstract type")?;
-            let patterns = [self.simple_pattern()?, self.simple_pattern()?];
+            let patterns = [self.representation()?, self.representation()?];
             self.expect("=")?;
             of = Some(Represented { name, patterns });
         }
         let rely = self.sequence()?;
         let guarantee = self.clause("guarantee")?;
         Ok(Invariant { of, rely, guarantee, always: self.clause("always")? })
+    }
+
+    fn representation(&mut self) -> Parsed<Representation> {
+        if !self.eat("{") {
+            return Ok(Representation::Pattern(self.simple_pattern()?));
+        }
+        let fields = self.until(";", "}", |p| {
+            let name = p.name(Kind::Identifier, "the name of a field")?;
+            let pattern = match p.eat("=") {
+                true => p.simple_pattern()?,
+                false => Pattern { span: name.span, kind: PatternKind::Variable(name.clone()) },
+            };
+            Ok((name, pattern))
+        })?;
+        Ok(Representation::Record { fields, declared: Vec::new() })
     }
 
     fn summary(&mut self) -> Parsed<Summary> {

@@ -72,7 +72,23 @@ pub struct Advice {
 #[derive(Clone, Debug)]
 pub struct Represented {
     pub name: Name,
-    pub patterns: [Pattern; 2],
+    pub patterns: [Representation; 2],
+}
+
+#[derive(Clone, Debug)]
+pub enum Representation {
+    Pattern(Pattern),
+    /// `{ front; back = b }`, of an OCaml record. A `compare` claim fills in what is `declared`.
+    Record {
+        fields: Vec<(Name, Pattern)>,
+        declared: Vec<RecordField>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct RecordField {
+    pub name: String,
+    pub mutable: bool,
 }
 
 /// `invariant e guarantee e always e`

@@ -18,6 +18,7 @@ impl Abstraction {
     /// Forgets all states, and sets up the candidates for the present leaves and guards.
     pub(super) fn restart(&mut self, session: &mut Session, subject: &Subject) -> Search {
         self.generation += 1;
+        self.carried = None;
         self.leaves = self.shapes.iter().flat_map(Shape::leaves).collect();
         let (values, precision) = (&mut session.values, self.setting.precision);
         let numeric = self.params(values, |kind| !matches!(kind, Kind::Opaque | Kind::Dead))?;

@@ -3,6 +3,7 @@
 //! It serves as a location's rely, and as what a lemma requires and ensures. Leaves are parameters.
 
 mod candidates;
+mod carried;
 mod entries;
 mod laws;
 mod terms;
@@ -86,6 +87,8 @@ pub(super) struct Abstraction {
     partners: HashMap<Value, Value>,
     /// Left and right leaves that are related.
     pub links: Vec<[usize; 2]>,
+    /// `None` until it has covered a state.
+    carried: Option<Vec<carried::Carried>>,
     /// Grows whenever the leaves or guards change, which discards all that was learnt.
     pub generation: u32,
 }
@@ -173,6 +176,7 @@ impl Abstraction {
             entries: Vec::new(),
             partners: HashMap::default(),
             links: Vec::new(),
+            carried: None,
             generation: 0,
         };
         abstraction.restart(session, subject).map(|()| abstraction)
@@ -355,6 +359,8 @@ impl Abstraction {
             .map(|link| (self.leaves[link[0]].ty, link.map(|leaf| own[leaf])))
             .collect();
         related.dedup();
+        let carried = self.carried.iter().flatten();
+        related.extend(carried.map(|&(ty, link)| (ty, link.map(|leaf| own[leaf]))));
         let itself = |(number, &value)| *session.values.node(value) == Expr::Param(number);
         let packing = Packing((self.setting.offset..).zip(own).map(itself).collect());
         Ok(Template { values, fact: session.values.and(conjuncts)?, related, packing, params })
@@ -410,6 +416,7 @@ impl Abstraction {
         }
         let witnesses = self.witnesses(&mut script.session, found)?;
         let args = [outer, &witnesses].concat();
+        changed |= self.carry(&mut script.session, goal, &witnesses)?;
         for link in self.links.clone() {
             if !may_relate(
                 &mut script.session,

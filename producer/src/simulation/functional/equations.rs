@@ -71,7 +71,7 @@ fn statement(engine: &mut Engine, equation: &Term) -> Search<(Vec<TypeId>, Value
 }
 
 /// Any value of a type, over new leaves.
-fn any(session: &mut Session, ty: TypeId, leaves: &mut Vec<Leaf>) -> Search<Value> {
+pub(super) fn any(session: &mut Session, ty: TypeId, leaves: &mut Vec<Leaf>) -> Search<Value> {
     let shape = session.types.get(ty)?.clone();
     if let Type::Tuple(parts) = shape {
         let fields = parts.into_iter().map(|part| any(session, part, leaves));

@@ -9,6 +9,7 @@ mod define;
 mod equations;
 mod explore;
 mod goals;
+mod hinted;
 mod measure;
 mod moves;
 mod names;
@@ -22,6 +23,7 @@ mod summary;
 mod tests;
 mod tree;
 
+pub(super) use hinted::named_function;
 pub(super) use source::Definitions;
 
 use crate::facts::subterms;

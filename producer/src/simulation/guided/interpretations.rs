@@ -37,18 +37,18 @@ impl Interpretation {
         representations: [TypeId; 2],
         kind: KindId,
     ) -> Read<Self> {
-        let mut values = [Value::UNIT; 2];
-        for (side, pattern) in Side::BOTH.into_iter().zip(&of.patterns) {
-            let datum = reader.any(Some((side, representations[side as usize])))?;
-            reader.bind(pattern, datum)?;
-            values[side as usize] = datum.value;
+        let [left, right] =
+            Side::BOTH.map(|it| reader.any(Some((it, representations[it as usize]))));
+        let (data, fixed) = ([left?, right?], reader.now.params.len());
+        for (pattern, datum) in of.patterns.iter().zip(data) {
+            reader.represent(pattern, datum)?;
         }
+        let values = data.map(|datum| datum.value);
         if written.always.is_some() {
             return flaw(
                 "the invariant of an abstract type may have a `guarantee`, but no `always`",
             );
         }
-        let fixed = reader.now.params.len();
         let mut invariant = Invariant::read(reader, written)?;
         let Description { params, holdings, readings, .. } = &mut invariant.rely;
         // The fields of what a value fixes are fixed too.
@@ -120,10 +120,12 @@ impl Interpretation {
 }
 
 /// Whether a hint's name is that of an abstract type. The instances of an OCaml type with
-/// parameters have its name before a prime.
+/// parameters are numbered: `t`, `t_2`, `t_3`.
 fn names(of: &ast::Represented, ty: &Type) -> bool {
     let Type::Opaque(name) = ty else { return false };
-    name.strip_prefix(&*of.name.text).is_some_and(|rest| rest.is_empty() || rest.starts_with('\''))
+    let is_numbered =
+        |rest: &str| rest.strip_prefix('_').is_some_and(|it| it.parse::<u32>().is_ok());
+    name.strip_prefix(&*of.name.text).is_some_and(|rest| rest.is_empty() || is_numbered(rest))
 }
 
 impl Statements for Guide<'_> {
@@ -141,9 +143,11 @@ impl Statements for Guide<'_> {
         let pairs = goal.unproved.iter().map(|&position| goal.related[position].values);
         let roots = pairs.flat_map(|pair| Side::BOTH.into_iter().zip(pair)).collect();
         let variables = guided.variables(goal, path, roots, |_, _| false);
+        let mut of = of.clone();
+        of.patterns.rotate_left(guided.engine.subject.first as usize);
         let kind = KindId(goal.lasting.kinds.len() as u32);
         let read = guided.read_hint(goal, &variables, written.rely.span, |reader| {
-            Interpretation::read(reader, written, of, abstract_type.representations, kind)
+            Interpretation::read(reader, written, &of, abstract_type.representations, kind)
         });
         let interpretation = read?.map_err(at_hint)?;
         let statement = interpretation.statement(engine.values())?;

@@ -14,9 +14,10 @@ mod summaries;
 pub(super) use annotations::Annotations;
 
 use crate::facts::param;
-use crate::hints::Advice;
+use crate::hints::{Advice, Function};
 use crate::hints::{Description, Flaw, Kind, Read, Reader, Setting, Views, Witnesses, substitute};
 use crate::simulation::engine::{Engine, Halt, Next, Path};
+use crate::simulation::functional::named_function;
 use crate::simulation::problem::Stuck;
 use crate::simulation::script::{Fail, Search};
 use crate::simulation::shape::Typed;
@@ -34,7 +35,7 @@ use skolem_spec::{
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::machine::Stop;
 use skolem_verify::kernel::values::{Value, Values};
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use summaries::Summaries;
@@ -49,6 +50,8 @@ pub(super) struct Guide<'a> {
     invariants: RefCell<BTreeMap<usize, Rc<Invariant>>>,
     /// Those of the abstract types.
     interpretations: RefCell<BTreeMap<TypeId, Rc<Interpretation>>>,
+    /// The programs' functions that the invariants call, once they have been defined.
+    functions: OnceCell<Vec<Function>>,
     /// The parameters of the claim.
     params: RefCell<Vec<(Side, VarId, Value)>>,
     /// For each invariant that has been tried: why it never applied, or `None` once it has.
@@ -72,6 +75,7 @@ impl<'a> Guide<'a> {
             summaries: Summaries::new(&advice.summaries, subject),
             invariants: RefCell::default(),
             interpretations: RefCell::default(),
+            functions: OnceCell::new(),
             params: RefCell::default(),
             unapplied: RefCell::default(),
         })
@@ -147,6 +151,19 @@ fn at_hint(why: Diagnostic) -> Fail {
 }
 
 impl Guided<'_, '_, '_> {
+    fn functions(&mut self) -> Search<Vec<Function>> {
+        if let Some(functions) = self.guide.functions.get() {
+            return Ok(functions.clone());
+        }
+        let mut functions = Vec::new();
+        for name in self.guide.advice.names_in_invariants() {
+            for side in Side::BOTH {
+                functions.extend(named_function(self.engine, side, name)?);
+            }
+        }
+        Ok(self.guide.functions.get_or_init(|| functions).clone())
+    }
+
     /// Reads a hint whose names are these variables, and declares the heap predicates it needs.
     fn read_hint<T>(
         &mut self,
@@ -155,6 +172,7 @@ impl Guided<'_, '_, '_> {
         span: Span,
         read: impl FnOnce(&mut Reader) -> Read<T>,
     ) -> Search<Result<T, Diagnostic>> {
+        let functions = self.functions()?;
         let (session, views) =
             (&mut self.engine.script.session, &mut *self.guide.views.borrow_mut());
         let setting = Setting {
@@ -166,7 +184,9 @@ impl Guided<'_, '_, '_> {
             related: &goal.related,
             agreed: &goal.agreed,
         };
-        let outcome = read(&mut Reader::new(setting, span)).map_err(|flaw: Flaw| flaw.at(span));
+        let mut reader = Reader::new(setting, span);
+        reader.functions = functions;
+        let outcome = read(&mut reader).map_err(|flaw: Flaw| flaw.at(span));
         for id in views.ids().skip(session.predicates.len()) {
             let cases = views.cases(id);
             let clauses = cases.iter().map(|case| {

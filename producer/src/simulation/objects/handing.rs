@@ -2,6 +2,7 @@
 
 use super::form::Form;
 use super::layout::Anatomy;
+use super::registry::without_maps;
 use super::{AbstractType, Class, Interpreter, Located, Object, Packed, RETRY};
 use crate::simulation::abstraction::{Abstraction, Setting};
 use crate::simulation::engine::{Next, Path};
@@ -125,8 +126,18 @@ impl Interpreter<'_, '_, '_> {
     ) -> Search<(Goal, Vec<Value>, Vec<Value>)> {
         let found: Vec<_> = roots.iter().map(|root| root.value).collect();
         let mut guess = self.objects.guess.borrow_mut();
+        let listless =
+            guess.ties.registry.as_ref().map(|_| without_maps(self.engine.values(), &goal));
+        let listless = listless.transpose()?;
         let (form, script) = (&mut guess.forms[number], &mut self.engine.script);
-        if form.guess.absorb(script, self.engine.subject, &goal, &found, &[])? || new {
+        if form.guess.absorb(
+            script,
+            self.engine.subject,
+            listless.as_ref().unwrap_or(&goal),
+            &found,
+            &[],
+        )? || new
+        {
             let outer =
                 if anatomy.addresses.is_empty() { found.len() } else { form.layout.outer_parts };
             form.outer_leaves = form.guess.witnesses(&mut script.session, &found[..outer])?.len();

@@ -10,6 +10,8 @@ mod layout;
 mod receiving;
 mod registry;
 mod stated;
+#[cfg(test)]
+mod tests;
 
 pub(super) use stated::{Packed, Statement, Statements};
 
@@ -168,6 +170,7 @@ impl Interpreter<'_, '_, '_> {
     /// Proves the first goal from its return on, with ever closer ties to the shared state.
     fn interpret(&mut self, goal: &Goal, path: &Path) -> Search {
         self.engine.findings.inferred = true;
+        self.engine.findings.stateful = true;
         let (mark, mut first) = (self.engine.script.mark(), None);
         for ties in self.ties(goal)? {
             let unknowns = goal.facts.unknowns;

@@ -5,11 +5,12 @@
 //! number, or *ticket*, to the value that has it. So two values with one ticket are one value.
 
 use super::{Interpreter, RETRY};
-use crate::facts::param;
+use crate::facts::{param, subterms};
 use crate::simulation::engine::{Engine, Path};
 use crate::simulation::locations::ids;
 use crate::simulation::script::{Search, follows};
 use skolem_spec::{Assertion, Expr, Location, LocationId, Resource, Step, Symbol};
+use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::simulation::locations::Since;
 use skolem_verify::kernel::values::{Value, Values};
@@ -120,6 +121,20 @@ impl Registry {
         let step = Step::Close(self.id(), ids(&instance.state));
         if instance.open { engine.script.then(goal, step) } else { Ok(goal) }
     }
+}
+
+/// A goal without what it knows of maps. The solver finds no values that satisfy such facts, and a
+/// guess is weakened by values.
+pub(super) fn without_maps(values: &mut Values, goal: &Goal) -> Search<Goal> {
+    let mut facts = Facts::default();
+    facts.unknowns = goal.facts.unknowns;
+    for fact in goal.facts.iter() {
+        let is_map = |term| matches!(values.node(term), Expr::Apply(Symbol::Map, _));
+        if !subterms(values, &[fact]).into_iter().any(is_map) {
+            facts.assume(values, fact)?;
+        }
+    }
+    Ok(Goal { facts, ..goal.fork()? })
 }
 
 impl Interpreter<'_, '_, '_> {
