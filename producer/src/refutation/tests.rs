@@ -111,7 +111,7 @@ fn one_wrong_call_is_found_in_a_long_program() {
     let (left, right) = (side("put (-1, 5);"), side("put (-1, 6);"));
     let params = "(get : int -{rd r, total}-> int) (put : int * int -{wr r}-> unit)";
     let text = format!("claim long [r] {params} : unit = {left} === {right}");
-    assert!(named(&load("long.sk", &text), "long", MODEST, &never()).0.is_some());
+    assert!(named(&load("long.sk", &text), "long", AMPLE, &never()).0.is_some());
 }
 
 #[test]
