@@ -1,0 +1,2 @@
+val balanced : string -> bool
+val max_depth : string -> int

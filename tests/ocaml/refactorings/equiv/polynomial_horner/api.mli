@@ -1,0 +1,4 @@
+val eval : int list -> int -> int
+val add : int list -> int list -> int list
+val scale : int -> int list -> int list
+val derive : int list -> int list

@@ -1,0 +1,20 @@
+module type SOURCE = sig
+  val load : int -> string
+end
+
+module Make (S : SOURCE) = struct
+  let table = Hashtbl.create 8
+  let missed = ref 0
+  let misses () = !missed
+
+  let fetch key =
+    incr missed;
+    let text = S.load key in
+    Hashtbl.replace table key text;
+    text
+
+  let get key = if Hashtbl.mem table key then Hashtbl.find table key else fetch key
+
+  let length_of key measure =
+    if Hashtbl.mem table key then measure (Hashtbl.find table key) else measure (fetch key)
+end
