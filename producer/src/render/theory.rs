@@ -304,10 +304,10 @@ impl Printer<'_> {
             return conjunction(self.conjuncts(statement));
         };
         let mut parts = self.values.conjuncts(denied[0]);
-        let is_denial = |it: &Value| matches!(self.values.node(*it), Expr::Apply(Symbol::Not, _));
-        parts.sort_by_cached_key(|part| {
-            let text = self.text(*part);
-            (!self.is_typing(*part), is_denial(part), text.len(), text)
+        // What is denied comes last, as the conclusion.
+        parts.sort_by_cached_key(|&part| {
+            let text = self.fact(part);
+            (self.denial(part).len() < text.len(), !self.is_typing(part), text.len(), text)
         });
         self.sequent(
             &parts[..parts.len().saturating_sub(1)],
