@@ -8,7 +8,7 @@ use super::outputs::{Outputs, RETURNS};
 use super::pattern::Pattern;
 use super::tree::Tree;
 use super::{Bridge, Function, Stage, Verdict};
-use crate::facts::{instantiate_all, params, transform};
+use crate::facts::{instantiate_all, params, subterms, transform};
 use crate::simulation::logic::is_data;
 use crate::simulation::script::{Fail, Script, Search};
 use foldhash::{HashMap, HashSet};
@@ -23,6 +23,8 @@ use std::collections::BTreeSet;
 const MOVES: u32 = 4_000;
 /// The most functions that are being explored at once.
 const PENDING: usize = 16;
+/// The most calls of the function itself that are entered in one run.
+const RESTATED: u32 = 10;
 
 /// Why a tree was not finished.
 enum Break {
@@ -52,6 +54,7 @@ struct Run {
     active: Vec<(Pattern, usize, Option<Place>)>,
     /// For the data that has been taken apart, the value that it was.
     opened: HashMap<Value, Value>,
+    restated: u32,
 }
 
 struct Explorer<'s, 'a> {
@@ -107,6 +110,11 @@ impl Bridge {
         let Function { earliest, is_head, .. } = self.functions[number];
         if outcome.is_ok() && earliest == number && is_head {
             outcome = self.define(script, &self.pending.clone()[mark..]);
+            if matches!(outcome, Err(Fail::Stuck(_))) && self.find_dispatch(script, number)? {
+                self.forget_after(number);
+                outcome = self.grow(script, number);
+                outcome = outcome.and_then(|()| self.define(script, &self.pending.clone()[mark..]));
+            }
         }
         if outcome.is_err() || earliest == number {
             for member in self.pending.split_off(mark) {
@@ -141,11 +149,7 @@ impl Bridge {
                 }
                 Err(Break::Head(head)) => drop(self.explore(script, &head, true)?),
                 Err(Break::Whole(ty)) => {
-                    // The functions explored meanwhile have the old outputs in their trees.
-                    let later = self.pending.iter().position(|&it| it > number);
-                    for member in self.pending.split_off(later.unwrap_or(self.pending.len())) {
-                        self.verdicts.remove(&self.functions[member].pattern);
-                    }
+                    self.forget_after(number);
                     whole.push(ty);
                     let outputs = Outputs::new(script.session.types, &pattern, &whole)?;
                     self.functions[number].outputs = outputs;
@@ -154,6 +158,32 @@ impl Bridge {
                 Err(Break::Fail(fail)) => return Err(fail),
             }
         }
+    }
+
+    /// Drops the pending functions after this one, whose trees mention its present outputs.
+    fn forget_after(&mut self, number: usize) {
+        let later = self.pending.iter().position(|&it| it > number);
+        for member in self.pending.split_off(later.unwrap_or(self.pending.len())) {
+            self.verdicts.remove(&self.functions[member].pattern);
+        }
+    }
+
+    /// Notes the leaves that a function takes apart, and builds for a call of itself, if any.
+    fn find_dispatch(&mut self, script: &mut Script, number: usize) -> Search<bool> {
+        let (function, values) = (&mut self.functions[number], &mut script.session.values);
+        let tested = subterms(values, &function.tree.conditions());
+        let mut calls = function.tree.edges(values)?;
+        calls.retain(|call| call.callee == number);
+        for (leaf, param) in params(values, function.pattern.leaves.len())?.into_iter().enumerate()
+        {
+            let is_built =
+                calls.iter().any(|call| values.as_constructor(call.args[leaf]).is_some());
+            if is_built && tested.contains(&values.apply(Symbol::Field(0), vec![param])?) {
+                function.dispatch.push(leaf);
+            }
+        }
+        function.applications.clear();
+        Ok(!function.dispatch.is_empty())
     }
 
     /// Gives each component a symbol for the time being, beyond those that the kernel hands out.
@@ -211,7 +241,7 @@ impl Explorer<'_, '_> {
             Some([_, closure]) => goal.threads[side] = Thread::calling(closure, pattern.argument),
             None => drop(session.run(&mut goal, self.side, 1)?),
         }
-        self.tree(Run { goal, active: Vec::new(), opened })
+        self.tree(Run { goal, active: Vec::new(), opened, restated: 0 })
     }
 
     fn tree(&mut self, mut run: Run) -> Explored {
@@ -234,6 +264,15 @@ impl Explorer<'_, '_> {
                 Move::Consult => return self.consult(run),
                 Move::Enter => {}
                 Move::Call(pattern, args) => match self.bridge.verdicts.get(&pattern) {
+                    Some(&Verdict::Function(callee))
+                        if callee == self.number
+                            && self.bridge.functions[callee].restates(&session.values, &args) =>
+                    {
+                        run.restated += 1;
+                        if run.restated > RESTATED {
+                            return Err(Fail::stuck("this recursion may not end").into());
+                        }
+                    }
                     Some(&Verdict::Function(callee)) => return self.call(run, callee, &args),
                     _ => self.enter(&mut run, pattern)?,
                 },

@@ -86,6 +86,8 @@ struct Function {
     earliest: usize,
     /// Whether it has come round again.
     is_head: bool,
+    /// A call of itself is entered if one of these leaves is built by a constructor.
+    dispatch: Vec<usize>,
 }
 
 impl Function {
@@ -95,7 +97,7 @@ impl Function {
         outputs: Outputs,
         number: usize,
     ) -> Self {
-        let (templates, symbols, applications, measure, callees) = Default::default();
+        let (templates, symbols, applications, measure, callees, dispatch) = Default::default();
         let (stage, tree, earliest, is_head) = (Stage::Explored, Tree::Junk, number, false);
         Self {
             pattern,
@@ -111,7 +113,14 @@ impl Function {
             callees,
             earliest,
             is_head,
+            dispatch,
         }
+    }
+
+    /// Whether a call of itself only restates its argument, as `eval (Or (Not a, b))` may do for an
+    /// implication. No measure need fall at such a call, once it is entered.
+    fn restates(&self, values: &Values, args: &[Value]) -> bool {
+        self.dispatch.iter().any(|&leaf| values.as_constructor(args[leaf]).is_some())
     }
 
     /// How to speak of one component to the user.

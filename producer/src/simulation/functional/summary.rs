@@ -265,7 +265,9 @@ impl Bridge {
                 (Move::Choose(choice), _) => choose(&mut script.session.values, &goal, choice)?,
                 (Move::Call(pattern, args), _)
                     if let Some(&Verdict::Function(callee)) = self.verdicts.get(&pattern)
-                        && self.functions[proof.number].callees.contains(&callee) =>
+                        && self.functions[proof.number].callees.contains(&callee)
+                        && !(callee == proof.number
+                            && self.functions[callee].restates(&script.session.values, &args)) =>
                 {
                     let values = &mut script.session.values;
                     let returns = self.functions[callee].returns(values, &args)?;
