@@ -12,7 +12,7 @@ use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::simulation::goal::Goal;
 use skolem_verify::kernel::theory::Template;
 use skolem_verify::kernel::types::Types;
-use skolem_verify::kernel::values::{Value, Values};
+use skolem_verify::kernel::values::{Value, Values, children};
 
 /// The most orders of its parameters in which a function is compared with an earlier one.
 const ORDERS: usize = 120;
@@ -46,6 +46,7 @@ pub(crate) struct Defined {
 }
 
 /// A function to be defined. The bodies of a group call it by the numbers that come next.
+#[derive(Clone)]
 pub(crate) struct Proposal {
     pub name: String,
     pub params: Vec<TypeId>,
@@ -68,6 +69,11 @@ impl Script<'_> {
     /// Defines a group of functions, unless the same has been defined before. Gives for each the
     /// application that stands for it, over its parameters.
     pub(crate) fn define(&mut self, group: &[Proposal]) -> Search<Vec<Value>> {
+        let mut group = group.to_vec();
+        for proposal in &mut group {
+            proposal.template.body = self.keep_junk(proposal, proposal.template.body)?;
+        }
+        let group = &group[..];
         if let Some(earlier) = self.earlier(group)? {
             return Ok(earlier);
         }
@@ -86,6 +92,32 @@ impl Script<'_> {
             self.logic.functions.push(Defined { id, name, params: own, result });
         }
         Ok(applications)
+    }
+
+    /// Where no constructor fits some data of the result's type, gives that data in place of 0, of
+    /// whose size nothing is known. So a filter never makes its argument larger.
+    fn keep_junk(&mut self, function: &Proposal, body: Value) -> Search<Value> {
+        let values = &self.session.values;
+        let Expr::Apply(Symbol::Ite, args) = values.node(body).clone() else { return Ok(body) };
+        let is_list = matches!(self.session.types.get(function.result)?, Type::List(_));
+        let is_alike = |&term: &Value| {
+            let mut whole = term;
+            while let (Expr::Apply(Symbol::Field(1), of), true) = (values.node(whole), is_list) {
+                whole = of[0];
+            }
+            matches!(values.node(whole), Expr::Param(it) if function.params[*it as usize] == function.result)
+        };
+        let mut junk = Value::FALSE;
+        if args[2] == Value::FALSE && is_data(self.session.types.get(function.result)?) {
+            let mut terms = subterms(values, &args[..1]);
+            terms.retain(|&it| matches!(values.node(it), Expr::Apply(Symbol::Zero, _)));
+            let gap = terms.first().map_or(Vec::new(), |&it| children(values.node(it)));
+            let sides = gap.first().map_or(Vec::new(), |&it| children(values.node(it)));
+            junk = sides.into_iter().find(is_alike).unwrap_or(junk);
+        }
+        let yes = self.keep_junk(function, args[1])?;
+        let no = if args[2] == Value::FALSE { junk } else { self.keep_junk(function, args[2])? };
+        Ok(self.session.values.apply(Symbol::Ite, vec![args[0], yes, no])?)
     }
 
     /// Notes names for the parameters in an application that [`Script::define`] gave.

@@ -3,6 +3,7 @@
 //! Calls are entered until one comes round again. That one is the head of a recursion, and becomes
 //! a function of its own.
 
+use super::measure::VERY_SHORT;
 use super::moves::{Choice, Move, made, pending_choice};
 use super::outputs::{Outputs, RETURNS};
 use super::pattern::Pattern;
@@ -273,6 +274,9 @@ impl Explorer<'_, '_> {
                             return Err(Fail::stuck("this recursion may not end").into());
                         }
                     }
+                    Some(&Verdict::Function(callee))
+                        if self.bridge.functions[callee]
+                            .is_short(session, &args, VERY_SHORT)? => {}
                     Some(&Verdict::Function(callee)) => return self.call(run, callee, &args),
                     _ => self.enter(&mut run, pattern)?,
                 },

@@ -1,7 +1,7 @@
 //! Why a group of functions terminates, or under which guard it does.
 
 use super::tree::{Edge, Tree};
-use super::{Bridge, Function, is_provisional};
+use super::{Bridge, Function, Stage, is_provisional};
 use crate::facts::measures::{Use, candidates, lexicographic};
 use crate::facts::{instantiate_all, params, subterms};
 use crate::simulation::logic::is_data;
@@ -15,8 +15,9 @@ use skolem_verify::kernel::values::{Value, Values};
 /// The most equations that are tried as the floor of a count.
 const FLOORS: usize = 4;
 
-/// The greatest measure of a call that is run to its end.
-const SHORT: u8 = 40;
+/// The greatest measure of a call that is run to its end: in a claim, and in a definition.
+pub(super) const SHORT: u8 = 40;
+pub(super) const VERY_SHORT: u8 = 3;
 
 pub(super) struct Termination {
     /// For each function. They have one length.
@@ -27,14 +28,17 @@ pub(super) struct Termination {
 
 impl Function {
     /// Whether the arguments already tell that a call ends soon, so that it had better be run.
-    pub(super) fn is_short(&self, session: &mut Session, args: &[Value]) -> Search<bool> {
+    pub(super) fn is_short(&self, session: &mut Session, args: &[Value], most: u8) -> Search<bool> {
+        if self.stage == Stage::Explored || self.measure.is_empty() {
+            return Ok(false);
+        }
         let values = &mut session.values;
         let mut is_short = true;
         for part in instantiate_all(values, &self.measure, args)? {
             is_short &= match values.node(part) {
                 Expr::Sum(constant, terms) => {
                     let is_size = |it| matches!(values.node(it), Expr::Apply(Symbol::Size, _));
-                    constant.0 <= SHORT.into() && terms.iter().all(|term| is_size(term.1))
+                    constant.0 <= most.into() && terms.iter().all(|term| is_size(term.1))
                 }
                 _ => false,
             };

@@ -1,5 +1,6 @@
 //! The source that summarises a recursive call by defined functions.
 
+use super::measure::SHORT;
 use super::moves::Move;
 use super::summary::{Fate, decided};
 use super::{Bridge, equations, oracles};
@@ -66,7 +67,7 @@ impl Definitions {
         }
         let Some(number) = bridge.function(&mut engine.script, &pattern)? else { return Ok(None) };
         let is_short = !engine.findings.unbounded
-            && bridge.functions[number].is_short(&mut engine.script.session, &args)?;
+            && bridge.functions[number].is_short(&mut engine.script.session, &args, SHORT)?;
         Ok((!is_short).then_some(Offer::Summary(number, args)))
     }
 

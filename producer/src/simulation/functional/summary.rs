@@ -1,5 +1,6 @@
 //! The lemmas that tie a call to its definitions: that it returns their values, or never returns.
 
+use super::measure::VERY_SHORT;
 use super::moves::{Choice, Move, made, pending_choice};
 use super::outputs::RETURNS;
 use super::{Bridge, Function, Stage, Verdict};
@@ -220,6 +221,22 @@ impl Bridge {
         self.follow(script, goal, &Proof { number, side, fate, unfold, enclosing })
     }
 
+    /// Whether the function's tree has this call, and did not enter it.
+    fn is_called(
+        &self,
+        script: &mut Script,
+        proof: &Proof,
+        callee: usize,
+        args: &[Value],
+    ) -> Search<bool> {
+        let (caller, function) = (&self.functions[proof.number], &self.functions[callee]);
+        let is_entered = match function.stage == caller.stage {
+            true => callee == proof.number && function.restates(&script.session.values, args),
+            false => function.is_short(&mut script.session, args, VERY_SHORT)?,
+        };
+        Ok(caller.callees.contains(&callee) && !is_entered)
+    }
+
     /// Follows the runs of a lemma's call to their ends.
     fn follow(&self, script: &mut Script, mut goal: Goal, proof: &Proof) -> Search {
         let side = proof.side;
@@ -265,9 +282,7 @@ impl Bridge {
                 (Move::Choose(choice), _) => choose(&mut script.session.values, &goal, choice)?,
                 (Move::Call(pattern, args), _)
                     if let Some(&Verdict::Function(callee)) = self.verdicts.get(&pattern)
-                        && self.functions[proof.number].callees.contains(&callee)
-                        && !(callee == proof.number
-                            && self.functions[callee].restates(&script.session.values, &args)) =>
+                        && self.is_called(script, proof, callee, &args)? =>
                 {
                     let values = &mut script.session.values;
                     let returns = self.functions[callee].returns(values, &args)?;
