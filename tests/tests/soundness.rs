@@ -85,6 +85,27 @@ fn generated_claims_that_are_certified_hold_when_run() {
     assert!(seen >= 30 && seen >= 9 * count(Origin::NearMiss, Ending::RefutedUnseen), "{tally}");
 }
 
+#[test]
+fn generated_claims_about_recursion_hold_when_run() {
+    let mut tally = differential::Tally::default();
+    let seeds = differential::RECURSIVE..differential::RECURSIVE + 54;
+    on_deep_stack(|| seeds.for_each(|seed| tally.run(seed, 5 * TIMEOUT)));
+    let count = |origin, ending| tally.endings.get(&(origin, ending)).copied().unwrap_or(0);
+    assert!(tally.findings.is_empty(), "{tally}");
+    assert!(count(Origin::Rewrite, Ending::Proved) >= 8, "{tally}");
+    assert!(count(Origin::NearMiss, Ending::Refuted) >= 6, "{tally}");
+}
+
+#[test]
+fn mutants_of_proofs_by_induction_are_rejected_or_true() {
+    let mut tally = mutation::Tally::default();
+    let seeds = differential::RECURSIVE..differential::RECURSIVE + 10;
+    let certificates =
+        seeds.filter_map(|seed| Some((seed, mutation::generated(seed, 5 * TIMEOUT)?)));
+    on_deep_stack(|| certificates.for_each(|(seed, bytes)| tally.run(&bytes, seed, 40)));
+    assert_sound(&tally, 200);
+}
+
 fn assert_sound(tally: &mutation::Tally, least: u64) {
     let all: u64 = tally.fates.values().sum();
     assert!(tally.findings.is_empty(), "{tally}");

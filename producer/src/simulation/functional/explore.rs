@@ -3,7 +3,6 @@
 //! Calls are entered until one comes round again. That one is the head of a recursion, and becomes
 //! a function of its own.
 
-use super::measure::VERY_SHORT;
 use super::moves::{Choice, Move, made, pending_choice};
 use super::outputs::{Outputs, RETURNS};
 use super::pattern::Pattern;
@@ -275,8 +274,7 @@ impl Explorer<'_, '_> {
                         }
                     }
                     Some(&Verdict::Function(callee))
-                        if self.bridge.functions[callee]
-                            .is_short(session, &args, VERY_SHORT)? => {}
+                        if self.bridge.functions[callee].is_very_short(session, &args)? => {}
                     Some(&Verdict::Function(callee)) => return self.call(run, callee, &args),
                     _ => self.enter(&mut run, pattern)?,
                 },

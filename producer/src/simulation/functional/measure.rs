@@ -16,8 +16,8 @@ use skolem_verify::kernel::values::{Value, Values};
 const FLOORS: usize = 4;
 
 /// The greatest measure of a call that is run to its end: in a claim, and in a definition.
-pub(super) const SHORT: u8 = 40;
-pub(super) const VERY_SHORT: u8 = 3;
+const SHORT: u8 = 40;
+const VERY_SHORT: u8 = 3;
 
 pub(super) struct Termination {
     /// For each function. They have one length.
@@ -28,7 +28,16 @@ pub(super) struct Termination {
 
 impl Function {
     /// Whether the arguments already tell that a call ends soon, so that it had better be run.
-    pub(super) fn is_short(&self, session: &mut Session, args: &[Value], most: u8) -> Search<bool> {
+    pub(super) fn is_short(&self, session: &mut Session, args: &[Value]) -> Search<bool> {
+        self.ends_within(session, args, SHORT)
+    }
+
+    /// The same, for a call within a definition, whose paths it multiplies.
+    pub(super) fn is_very_short(&self, session: &mut Session, args: &[Value]) -> Search<bool> {
+        self.ends_within(session, args, VERY_SHORT)
+    }
+
+    fn ends_within(&self, session: &mut Session, args: &[Value], most: u8) -> Search<bool> {
         if self.stage == Stage::Explored || self.measure.is_empty() {
             return Ok(false);
         }

@@ -1,6 +1,5 @@
 //! The source that summarises a recursive call by defined functions.
 
-use super::measure::SHORT;
 use super::moves::Move;
 use super::summary::{Fate, decided};
 use super::{Bridge, equations, oracles};
@@ -67,7 +66,7 @@ impl Definitions {
         }
         let Some(number) = bridge.function(&mut engine.script, &pattern)? else { return Ok(None) };
         let is_short = !engine.findings.unbounded
-            && bridge.functions[number].is_short(&mut engine.script.session, &args, SHORT)?;
+            && bridge.functions[number].is_short(&mut engine.script.session, &args)?;
         Ok((!is_short).then_some(Offer::Summary(number, args)))
     }
 

@@ -1,6 +1,5 @@
 //! The lemmas that tie a call to its definitions: that it returns their values, or never returns.
 
-use super::measure::VERY_SHORT;
 use super::moves::{Choice, Move, made, pending_choice};
 use super::outputs::RETURNS;
 use super::{Bridge, Function, Stage, Verdict};
@@ -232,7 +231,7 @@ impl Bridge {
         let (caller, function) = (&self.functions[proof.number], &self.functions[callee]);
         let is_entered = match function.stage == caller.stage {
             true => callee == proof.number && function.restates(&script.session.values, args),
-            false => function.is_short(&mut script.session, args, VERY_SHORT)?,
+            false => function.is_very_short(&mut script.session, args)?,
         };
         Ok(caller.callees.contains(&callee) && !is_entered)
     }
