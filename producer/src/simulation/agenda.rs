@@ -95,7 +95,8 @@ impl Agenda {
         let subject = Subject::new(types, problem, self.first)
             .map_err(|rejection| Stuck::new(super::reasons::of_rejection(&rejection)))?;
         if is_fresh {
-            self.findings.on_data = subject.has_recursive_data(types);
+            self.findings.on_data = subject.has_recursive_data(types)
+                || Definitions::are_called_for(types, problem, &subject);
             self.plans = Plan::all(self.findings.on_data).into();
         }
         while let Some(&plan) = self.plans.front().filter(|_| work > 0 && !deadline.has_passed()) {
@@ -117,11 +118,14 @@ impl Agenda {
             }
             work -= spent;
         }
-        let Some((_, stuck)) = &self.open else {
-            return Err(Stuck::new("the search ran out of time"));
-        };
+        let open = self.open.as_ref().map(|open| open.1.clone());
+        let mut stuck = open.unwrap_or_else(|| Stuck::new("the search ran out of time"));
+        if let (Some(goal), None) = (&self.findings.open_goal, stuck.hint) {
+            stuck.reason += &format!("; it remains to show `{goal}`");
+            stuck.advice = Some("a helper equation (`forall x y -> …`) may help");
+        }
         let place = stuck.place.and_then(|(side, var)| Some((side, subject.origin(side, var)?)));
-        Err(Stuck { place, ..stuck.clone() })
+        Err(Stuck { place, ..stuck })
     }
 
     fn allowance(&self, plan: Plan, problem: Problem) -> u64 {
@@ -134,7 +138,11 @@ impl Agenda {
 
     /// Of the ways to fail, the plainest that had the full invariants says most.
     fn note_failure(&mut self, plan: Plan, stuck: Stuck) {
-        if self.open.as_ref().is_none_or(|open| open.0 < plan.precision.min(Precision::Guarded)) {
+        let says_less = |(precision, open): &(Precision, Stuck)| {
+            *precision < plan.precision.min(Precision::Guarded)
+                && (open.hint.is_none() || stuck.hint.is_some())
+        };
+        if self.open.as_ref().is_none_or(says_less) {
             self.open = Some((plan.precision, stuck));
         }
         self.advance();
@@ -193,6 +201,9 @@ fn attempt(
         let mut engine = Engine::new(script, problem, subject, &sources, plan, findings);
         let outcome = engine.start(goal);
         engine.findings.has_data |= engine.script.has_data;
+        if outcome.is_err() && engine.findings.open_goal.is_none() {
+            engine.findings.open_goal = engine.script.open_goal();
+        }
         match outcome {
             Ok(()) => return engine.script.finish(),
             Err(Fail::Replan) => stand_ins = engine.script.session.stand_ins,

@@ -92,9 +92,11 @@ pub(super) struct Findings {
     pub parted: bool,
     /// Whether a recursion has been summarised by defined functions.
     pub defined: bool,
+    /// The first statement about them that was neither proved nor seen to be false.
+    pub open_goal: Option<String>,
     /// Whether a location was inferred.
     pub stateful: bool,
-    /// Whether the programs have lists or trees.
+    /// Whether the programs have lists or trees, or something else that calls for definitions.
     pub on_data: bool,
     /// Whether a guess had data that varies.
     pub has_data: bool,

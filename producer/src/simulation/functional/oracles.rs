@@ -3,11 +3,11 @@
 
 use crate::simulation::engine::Engine;
 use crate::simulation::script::Search;
-use skolem_spec::{Action, Op, Program, Side, Step, Type, TypeId, VarId};
+use skolem_spec::{Action, Op, Program, Side, Signature, Step, Type, TypeId, VarId};
 use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::simulation::goal::{Goal, Pair, Thread};
 use skolem_verify::kernel::simulation::lemmas::Power;
-use skolem_verify::kernel::types::Types;
+use skolem_verify::kernel::types::{Types, components};
 use skolem_verify::kernel::values::Value;
 use std::collections::BTreeSet;
 
@@ -21,6 +21,27 @@ pub(super) fn occur(types: &Types, program: &Program) -> bool {
         let parts = block.bindings.iter().filter(|it| matches!(it.op, Op::Project(_)));
         block.params.iter().chain(parts.map(|it| &it.var)).any(is_known)
     })
+}
+
+/// Whether a signature has the context supply such a function.
+pub(super) fn are_supplied(types: &Types, signature: &Signature) -> bool {
+    let mut todo = Vec::from_iter(signature.params.iter().map(|&ty| (ty, true)));
+    todo.push((signature.result, false));
+    let mut seen = BTreeSet::new();
+    while let Some((ty, is_supplied)) = todo.pop() {
+        match types.get(ty) {
+            _ if !seen.insert((ty, is_supplied)) => {}
+            Ok(Type::Arrow(_, effect, _)) if is_supplied && !effect.contains(&Action::Any) => {
+                return true;
+            }
+            Ok(Type::Arrow(from, _, to)) => {
+                todo.extend([(*from, !is_supplied), (*to, is_supplied)])
+            }
+            Ok(other) => todo.extend(components(other).into_iter().map(|it| (it, is_supplied))),
+            Err(_) => {}
+        }
+    }
+    false
 }
 
 /// The pair and the type of a function that a side may consult as things stand.

@@ -4,11 +4,13 @@ use super::moves::Move;
 use super::summary::{Fate, decided};
 use super::{Bridge, equations, oracles};
 use crate::simulation::engine::{Engine, Halt, Next, Path};
+use crate::simulation::problem::Problem;
 use crate::simulation::script::{Fail, Search};
 use crate::simulation::source::Source;
 use crate::simulation::subject::Subject;
 use crate::simulation::vocabulary::{Vocabulary, is_table};
 use skolem_spec::{BlockId, Side, Step};
+use skolem_verify::kernel::simulation::Purpose;
 use skolem_verify::kernel::simulation::goal::{Control, Goal};
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::simulation::machine::Stop;
@@ -41,6 +43,17 @@ impl Definitions {
             has_oracles,
             has_started: Cell::new(false),
         })
+    }
+
+    /// Whether a claim with recursion has helper equations, or gets functions of known effect.
+    pub(in crate::simulation) fn are_called_for(
+        types: &Types,
+        problem: Problem,
+        subject: &Subject,
+    ) -> bool {
+        subject.recursive.iter().any(|bodies| !bodies.is_empty())
+            && (problem.advice.is_some_and(|advice| !advice.equations.is_empty())
+                || matches!(problem.purpose, Purpose::Equivalence(signature) if oracles::are_supplied(types, signature)))
     }
 
     fn offer(&self, engine: &mut Engine, goal: &Goal, side: Side) -> Search<Option<Offer>> {
