@@ -26,6 +26,8 @@ const HEAD_START: u64 = 48;
 const GROWTH: u64 = 6;
 /// An attempt goes on only with at least so many times the work.
 const RETRY: u64 = 3;
+/// The work for defining the loops of the sides as they are written.
+const DEFINING_WORK: u64 = 30_000_000;
 
 /// A semantic proof to be sought.
 #[derive(Clone, Copy)]
@@ -156,6 +158,13 @@ impl Attempt<'_> {
             Failure { span: stuck.hint.or(span), stuck }
         })
     }
+}
+
+/// A derivation by defined functions alone. Calls of known effect need not line up for it.
+pub(super) fn by_definitions(context: &mut Context, sides: &[Chain; 2]) -> Option<Vec<Equation>> {
+    let attempt = Attempt { sides, first: Side::Left, hints: &[], advice: None };
+    let proof = attempt.run(context, &mut Agenda::defining(), DEFINING_WORK).ok()?;
+    Some(derivation(sides, Side::Left, Equation::Semantic(Box::new(proof))))
 }
 
 /// The derivation that ends with `Reflexivity`, if the two chains have met.

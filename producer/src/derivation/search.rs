@@ -1,7 +1,7 @@
 //! The order in which ways of bringing two programs together are tried, the cheapest first.
 
 use super::align::{align, delay};
-use super::attempts::{Attempt, Attempts, met};
+use super::attempts::{Attempt, Attempts, by_definitions, met};
 use super::branches::Unrolling;
 use super::chain::Chain;
 use super::fingerprint::layout;
@@ -85,6 +85,10 @@ impl Search<'_, '_> {
         }
         let simple = self.each(given, |context, _, side| simplified(context, side));
         self.line_up_by(&simple, Side::Left, Twins::InOrder)?;
+        let loops = |side: &Chain| draft::bindings(&side.program).any(|it| it.op.is_recursive());
+        if !self.direct && self.attempts.is_first_round() && given.iter().any(loops) {
+            found(by_definitions(self.context, given))?;
+        }
         if self.known_effects && self.obstacle.is_none() && !self.context.deadline.has_passed() {
             self.obstacle = explain::obstacle(self.context, source, &simple);
         }

@@ -78,6 +78,19 @@ impl Agenda {
         }
     }
 
+    /// One that only tries to define the recursions.
+    pub(crate) fn defining() -> Self {
+        let plans = Plan::all(true).into_iter().take(1).collect();
+        let findings = Findings { on_data: true, ..Findings::default() };
+        Self {
+            has_begun: true,
+            plans,
+            findings,
+            budget: FIRST_BUDGET * GROWTH,
+            ..Self::new(Side::Left)
+        }
+    }
+
     /// Whether more work would change nothing.
     pub(crate) fn is_out_of_ideas(&self) -> bool {
         self.has_begun && self.plans.is_empty()
