@@ -199,6 +199,7 @@ impl Simplifier<'_> {
             (atom || terms.is_variable(left))
                 && !terms.branches(left)
                 && !terms.contains(right, left)
+                && !(terms.op(left) == Op::Mul && outweighs(terms, right, left))
         });
         let variables = ways.iter().filter(|way| terms.is_variable(way.0));
         let variable = variables.max_by_key(|way| way.0).copied();
@@ -309,4 +310,10 @@ fn as_numerals(terms: &mut Terms, (left, right): (Term, Term)) -> Option<(Term, 
         b = terms.intern(Op::Data(numerals.successor), sort, &[b]);
     }
     (!terms.branches(b)).then_some((a, b))
+}
+
+/// Whether a polynomial has a monomial of higher degree than this product.
+fn outweighs(terms: &Terms, polynomial: Term, product: Term) -> bool {
+    let monomials = Polynomial::of(terms, polynomial).monomials;
+    monomials.iter().any(|entry| terms.factors(&entry.0).len() > terms.args(product).len())
 }

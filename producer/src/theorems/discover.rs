@@ -29,6 +29,8 @@ pub(super) enum Question {
     Composite(Term),
     /// How a call changes when the range that it runs through gets longer at the far end.
     Extension(Term),
+    /// Whether a loop over the places of a list, past the first, is the loop over its tail.
+    Shift(Term),
 }
 
 impl Question {
@@ -36,7 +38,8 @@ impl Question {
         let (Self::Meaning(call)
         | Self::Bound(call)
         | Self::Composite(call)
-        | Self::Extension(call)) = self;
+        | Self::Extension(call)
+        | Self::Shift(call)) = self;
         call
     }
 }
@@ -48,6 +51,7 @@ pub(super) struct Law {
     pub left: Term,
     /// `None` for a bound.
     pub right: Option<Term>,
+    pub guard: Term,
 }
 
 /// Functions are explained by those that come earlier in this order.
@@ -61,7 +65,8 @@ pub(super) fn about_functions(signature: &mut Signature, formulas: &[Term]) -> V
     callees.retain(|&callee| signature.is_recursive(callee));
     callees.sort_by_key(|&callee| rank(signature, callee));
     let calls: Vec<_> = callees.into_iter().map(|callee| signature.generic_call(callee)).collect();
-    calls.into_iter().flat_map(|call| [Question::Meaning(call), Question::Bound(call)]).collect()
+    let kinds = [Question::Meaning, Question::Bound, Question::Shift];
+    calls.into_iter().flat_map(|call| kinds.map(|kind| kind(call))).collect()
 }
 
 /// The questions about calls that are stuck on an argument, innermost first.
@@ -199,6 +204,7 @@ impl Discovery<'_> {
             Question::Bound(call) => self.bound(call),
             Question::Composite(call) => self.composite(call),
             Question::Extension(call) => self.extension(call),
+            Question::Shift(call) => self.shift(call),
         }
     }
 
@@ -236,7 +242,7 @@ impl Discovery<'_> {
         let statement = Statement { variables: fit.variables.clone(), literals };
         match self.ground.satisfy(self.signature, &statement.variables, &statement.literals) {
             Some(counterexample) => Err(counterexample),
-            None => Ok(Law { statement, left: fit.left, right: Some(right) }),
+            None => Ok(Law { statement, left: fit.left, right: Some(right), guard: fit.guard }),
         }
     }
 
@@ -338,7 +344,7 @@ impl Discovery<'_> {
             let literals = vec![self.signature.terms.not(bound)];
             let holds = self.ground.satisfy(self.signature, &fit.variables, &literals).is_none();
             let statement = Statement { variables: fit.variables.clone(), literals };
-            holds.then_some(Law { statement, left: call, right: None })
+            holds.then_some(Law { statement, left: call, right: None, guard: Term::TRUE })
         })
     }
 
@@ -359,15 +365,55 @@ impl Discovery<'_> {
     fn composite(&mut self, call: Term) -> Option<Law> {
         let (mut fit, own) = (self.fit(call)?, head(&self.signature.terms, call)?);
         let mentioned = self.signature.reached(&[call]);
-        fit.callees
-            .retain(|&it| !self.signature[it].accumulates() || it < own || mentioned.contains(&it));
+        fit.callees.retain(|&it| {
+            let generic = self.signature.generic_call(it);
+            !self.signature[it].accumulates()
+                || mentioned.contains(&it)
+                || self.library.rewrite(&mut self.signature.terms, generic).is_some()
+        });
         let deepest = nesting(self.signature, call);
         let mut bindings = vec![None; fit.variables.len()];
         self.search(&fit, &mut |signature, term| {
             bindings.fill(None);
-            nesting(signature, term) <= deepest
+            // Another function at data that is half built would be stuck in its turn.
+            let terms = &signature.terms;
+            let is_partial = |&arg: &Term| terms.is_built(arg) && !terms.is_constant(arg);
+            let stuck = matches!(terms.op(term), Op::Call(f) if f != own
+                && signature[f].having(Role::Bound).any(|i| is_partial(&terms.arg(term, i))));
+            // The point of a law about a constructor is to get rid of that argument.
+            let keeps = terms.op(term) == Op::Call(own)
+                && std::iter::zip(terms.args(call), terms.args(term))
+                    .any(|(&a, &b)| terms.is_built(a) && terms.has_calls(b));
+            !stuck
+                && !keeps
+                && nesting(signature, term) <= deepest
                 && !matches(&mut signature.terms, call, term, &mut bindings)
         })
+    }
+
+    fn shift(&mut self, call: Term) -> Option<Law> {
+        let function = self.signature[head(&self.signature.terms, call)?].clone();
+        let terms = &mut self.signature.terms;
+        let is_int = |&index: &usize| function.params[index] == Sort::Int;
+        let counter = function.having(Role::Driver).find(is_int)?;
+        let (mut variables, mut args) = (function.params.clone(), terms.args(call).to_vec());
+        for index in function.having(Role::Bound) {
+            if let Some(list) = terms.sorts.list(variables[index]) {
+                let first = terms.var(variables.len(), list.element);
+                args[index] =
+                    terms.make(Op::Data(list.cons), variables[index], &[first, args[index]]);
+                variables.push(list.element);
+            }
+        }
+        (variables.len() > args.len()).then_some(())?;
+        let zero = terms.int(0);
+        let guard = terms.at_most(zero, args[counter]);
+        for index in function.having(Role::Bound).filter(is_int).chain([counter]) {
+            args[index] = terms.linear(1, [(1, args[index])]);
+        }
+        let left = terms.rebuild(call, &args);
+        self.law(&Fit { left, guard, variables, leaves: Vec::new(), callees: Vec::new() }, call)
+            .ok()
     }
 
     fn extension(&mut self, call: Term) -> Option<Law> {

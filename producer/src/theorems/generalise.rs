@@ -8,6 +8,7 @@ use super::library::Statement;
 use super::polynomial::Polynomial;
 use super::sorts::Sort;
 use super::terms::{Op, Term, Terms, exhausted};
+use std::collections::VecDeque;
 
 /// Some of a term's occurrences are generalised apart from the others only if it has this few.
 const OCCURRENCES: u32 = 7;
@@ -76,7 +77,7 @@ impl Goal {
             let mut rest = vec![terms.make(Op::Is(tag), Sort::Bool, &[call])];
             for (number, &part) in (0..).zip(&*terms.shared_args(data)) {
                 let field = terms.make(Op::Field(number), terms.sort(part), &[call]);
-                if matches!(terms.op(part), Op::Part { .. }) && !terms.contains(call, part) {
+                if terms.is_variable(part) && !terms.contains(call, part) {
                     for literal in literals.iter_mut().chain(&mut rest) {
                         *literal =
                             terms.replace(*literal, &mut |_, t| (t == part).then_some(field));
@@ -186,7 +187,11 @@ impl Generaliser<'_> {
         let (x, y) = (terms.arg(a, i), terms.arg(b, j));
         let framed = |list: Term| terms.is_call(list) && terms.is_variable(terms.arg(list, 0));
         let done = framed(x) && framed(y) && terms.arg(x, 0) == terms.arg(y, 0);
-        (difference(terms, a, b) == Some((x, y)) && !done).then(|| terms.sort(x))
+        let Op::Call(callee) = terms.op(a) else { return None };
+        let calls = self.signature.recursive_calls(callee, self.signature[callee].body?);
+        let prepends =
+            calls.iter().any(|&it| terms.args(it).get(i).is_some_and(|&list| terms.is_built(list)));
+        (difference(terms, a, b) == Some((x, y)) && prepends && !done).then(|| terms.sort(x))
     }
 
     pub fn framed(&mut self, conjecture: &Conjecture, concatenation: Term) -> Option<Conjecture> {
@@ -260,8 +265,14 @@ impl Generaliser<'_> {
             }
         }
         candidates.sort_by_key(|&t| (terms.is_variable(t), std::cmp::Reverse(terms.size(t))));
-        for part in candidates.into_iter().take_while(|_| !exhausted()) {
+        let mut candidates = VecDeque::from(candidates);
+        while let Some(part) = candidates.pop_front().filter(|_| !exhausted()) {
             while let Some(wider) = self.abstracted(&conjecture, part) {
+                let (terms, number) = (&mut self.signature.terms, conjecture.args.len());
+                // Constants that were equal by chance have just become one variable.
+                if terms.is_constant(part) {
+                    candidates.push_back(terms.var(number, terms.sort(part)));
+                }
                 conjecture = wider;
             }
         }
@@ -288,8 +299,14 @@ impl Generaliser<'_> {
             let some = (1..(1u64 << (count - u32::from(variable))) - u64::from(!variable)).rev();
             choices.extend(some.filter(|chosen| chosen.count_ones() >= 2));
         }
-        choices.into_iter().find_map(|chosen| {
-            let wider = attempt(&mut self.signature.terms, chosen).0;
+        let mut ways: Vec<_> = choices.into_iter().map(|chosen| (chosen, None)).collect();
+        // A counter may only matter until it has passed its start.
+        if count > 0 && matches!(terms.op(part), Op::Int(_)) {
+            ways.push((u64::MAX, Some(terms.at_most(part, fresh))));
+        }
+        ways.into_iter().find_map(|(chosen, condition)| {
+            let mut wider = attempt(&mut self.signature.terms, chosen).0;
+            wider.statement.literals.extend(condition);
             (!exhausted() && self.seems_true(&wider)).then_some(wider)
         })
     }

@@ -251,6 +251,11 @@ impl<'a> Importer<'a> {
 
     fn translate(&mut self, value: Value, expected: Option<Sort>) -> Option<Term> {
         let (values, own) = (self.values, self.sort(value, expected));
+        if let (Some(own @ Sort::Data(_)), Some(other @ Sort::Data(_))) = (own, expected)
+            && own != other
+        {
+            return self.recast(value, own, other);
+        }
         let (symbol, args) = match values.node(value) {
             Expr::Unknown(number) | Expr::Param(number) => {
                 return Some(self.signature.terms.var(*number as usize, own.unwrap_or(Sort::Int)));
@@ -313,6 +318,17 @@ impl<'a> Importer<'a> {
             },
         };
         Some(self.signature.terms.make(op, sort, &args))
+    }
+
+    /// Data that stands for its like in another sort, which the kernel does not tell from it.
+    fn recast(&mut self, value: Value, own: Sort, other: Sort) -> Option<Term> {
+        let tag = self.guards.iter().find(|guard| guard.data == value && guard.holds)?.tag;
+        let data = self.term(value, Some(own))?;
+        let terms = &mut self.signature.terms;
+        let sorts = terms.sorts.fields(other, tag).to_vec();
+        let field = |(index, &sort)| terms.make(Op::Field(index), sort, &[data]);
+        let fields: Vec<_> = (0..).zip(&sorts).map(field).collect();
+        (terms.sorts.fields(own, tag) == sorts).then(|| terms.make(Op::Data(tag), other, &fields))
     }
 
     /// The sort that a constructor builds: the expected one, or else the first that fits.

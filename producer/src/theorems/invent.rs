@@ -1,7 +1,7 @@
 //! Functions that neither program has, but without which no lemma relates the two.
 //!
-//! A recursion that collects a list in an accumulator, and only asks a predicate of it, is
-//! explained by what that predicate does to each element of another list.
+//! A recursion that collects a list in an accumulator is explained by concatenation. If it asks a
+//! predicate of that list, it also takes what the predicate says of each element of another list.
 
 use super::export::Exporter;
 use super::functions::{Function, Role, Signature};
@@ -59,7 +59,7 @@ impl Knowledge {
                     }
                 }
             }
-            if !wanted.is_empty() && self.concatenation(sort).is_none() {
+            if self.concatenation(sort).is_none() {
                 wanted.push(Invention::Concatenation(sort));
             }
             for invention in wanted {

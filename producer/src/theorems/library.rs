@@ -37,6 +37,8 @@ pub(super) struct Lemma {
 pub(super) struct Rule {
     pub left: Term,
     pub right: Term,
+    /// The condition under which it does.
+    pub guard: Term,
     pub lemma: LemmaId,
 }
 
@@ -78,8 +80,8 @@ impl Library {
         }
     }
 
-    /// The first rule that rewrites a term at its root: with the arguments, and the result.
-    pub fn rewrite(&self, terms: &mut Terms, term: Term) -> Option<(LemmaId, Vec<Term>, Term)> {
+    /// The first rule that rewrites a term at its root, at the arguments that match, and those.
+    pub fn rewrite(&self, terms: &mut Terms, term: Term) -> Option<(Rule, Vec<Term>)> {
         let rules = self.rules.get(&head(terms, term)?)?;
         rules.iter().find_map(|rule| {
             let mut bindings = vec![None; self[rule.lemma].statement.variables.len()];
@@ -91,7 +93,8 @@ impl Library {
             let calls: Vec<_> = calls.collect();
             let call = if terms.is_call(term) { term } else { terms.arg(term, 0) };
             let loops = calls.into_iter().any(|part| terms.instantiate(part, &args) == call);
-            (!loops).then_some((rule.lemma, args, result))
+            let guard = terms.instantiate(rule.guard, &args);
+            (!loops).then_some((Rule { left: term, right: result, guard, lemma: rule.lemma }, args))
         })
     }
 }

@@ -31,6 +31,8 @@ pub(super) enum Source {
     Lemma(LemmaId, Vec<Term>),
     /// The lemma being proved, at a smaller measure.
     Induction(Vec<Term>),
+    /// The first, a polynomial that a step shows to be 0, times the second.
+    Multiple(Term, Term),
     /// That numerals with the same count are equal.
     SameCount(Term, Term),
 }

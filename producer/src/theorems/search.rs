@@ -65,7 +65,7 @@ pub(super) const ROUNDS: [Effort; 4] = [
         choices: 2,
         terms: 250,
         plain: 25_000,
-        invents: false,
+        invents: true,
         work: 4_000_000,
     },
     Effort {
@@ -374,8 +374,14 @@ impl<'a> Search<'a> {
         attempt.ambiguous |= case.direction.downwards.is_some();
         let Knowledge { signature, ground, .. } = self.knowledge;
         let mut conjectures = (Generaliser { signature, ground }).lemmas(&goal, &core);
-        let framed = conjectures.first().and_then(|first| self.framed(first));
-        conjectures.splice(0..0, self.range_laws(&case).into_iter().chain(framed));
+        conjectures.retain(|conjecture| !self.diverges(&conjecture.statement));
+        // These are made for the occasion, and so deserve a lemma of their own at once.
+        let mut tailored = self.range_laws(&case);
+        tailored.extend(conjectures.iter().find_map(|conjecture| self.framed(conjecture)));
+        let depth = u32::from(self.open.len() <= GENEROUS_NESTING);
+        if let Some(proof) = self.try_lemmas(attempt, &case, &tailored, plain, depth) {
+            return Ok(proof);
+        }
         if let Some(proof) = self.try_lemmas(attempt, &case, &conjectures, plain, 0) {
             return Ok(proof);
         } else if self.learn_composites(formulas, reach.lemmas) {
@@ -401,7 +407,7 @@ impl<'a> Search<'a> {
             Split::Shape(data) => {
                 terms.is_variable(data) && (!attempt.hypotheses.is_empty() || opening.midway)
             }
-            Split::Truth(_) => true,
+            Split::Truth(_) => opening.midway || !case.has_hypothesis(),
         } && reach.persistent);
         let deeper = Reach { splits: reach.splits.saturating_sub(1), ..reach };
         let outcome = self.try_splits(attempt, &case, &after, deeper);
@@ -409,6 +415,16 @@ impl<'a> Search<'a> {
             self.note_stuck(&core);
         }
         outcome
+    }
+
+    /// Whether a lemma would be the third in a row that is longer than the one before.
+    fn diverges(&self, statement: &Statement) -> bool {
+        let terms = &self.knowledge.signature.terms;
+        let size = |it: &Statement| {
+            it.literals.iter().map(|&literal| u64::from(terms.size(literal))).sum::<u64>()
+        };
+        let [.., (outer, _), (inner, _)] = &self.open[..] else { return false };
+        size(outer) < size(inner) && size(inner) < size(statement)
     }
 
     /// Settles a case by the first of these conjectures that can be proved.
@@ -635,8 +651,8 @@ impl<'a> Search<'a> {
     }
 
     fn install(&mut self, question: Question, lemmas: u32, doubt: u64) -> bool {
-        let Some(Law { statement, left, right }) = self.law(question) else { return false };
-        let generous = self.effort().invents && self.open.len() <= GENEROUS_NESTING;
+        let Some(Law { statement, left, right, guard }) = self.law(question) else { return false };
+        let generous = self.effort().lemmas > 2 && self.open.len() <= GENEROUS_NESTING;
         let Some(lemma) = self.lemma(&statement, (lemmas - 1).max(generous.into()), doubt) else {
             return false;
         };
@@ -648,11 +664,11 @@ impl<'a> Search<'a> {
             Some(right) => {
                 let parts = terms.subterms(&[right]).into_iter();
                 let results = parts.filter_map(|part| library.rewrite(terms, part));
-                let results: Vec<_> = results.map(|rewritten| rewritten.2).collect();
+                let results: Vec<_> = results.map(|rewritten| rewritten.0.right).collect();
                 if results.iter().any(|&result| terms.contains(result, left)) {
                     return false;
                 }
-                library.add_rule(terms, Rule { left, right, lemma });
+                library.add_rule(terms, Rule { left, right, guard, lemma });
             }
             None => library.bounds.extend(head(terms, left).map(|callee| (callee, lemma))),
         }

@@ -96,6 +96,7 @@ impl Simplifier<'_> {
             }
             Op::Count => self.apply_rule(term),
             Op::Equal => self.compare(term),
+            Op::Mul => self.divide(term),
             Op::Zero | Op::NonNeg if !own => self.decide(term),
             _ => None,
         };
@@ -161,8 +162,28 @@ impl Simplifier<'_> {
         if self.terms().branches(term) {
             return None;
         }
-        let (lemma, args, result) = self.library.rewrite(&mut self.signature.terms, term)?;
-        Some(self.then(term, result, Source::Lemma(lemma, args), Vec::new()))
+        let (rule, args) = self.library.rewrite(&mut self.signature.terms, term)?;
+        let guard = self.normal(rule.guard);
+        (guard.term == Term::TRUE)
+            .then(|| self.then(term, rule.right, Source::Lemma(rule.lemma, args), vec![guard.why]))
+    }
+
+    /// Rewrites a product by an equation for some of its factors.
+    fn divide(&mut self, product: Term) -> Option<Derived> {
+        let terms = &mut self.signature.terms;
+        let divisors = self.case.literals.iter().filter_map(|literal| literal.solves);
+        let mut divisors = divisors.filter(|&it| terms.op(it) == Op::Mul && it != product);
+        let (divisor, rest) = divisors.find_map(|divisor| {
+            let mut rest = terms.args(product).to_vec();
+            for factor in terms.args(divisor) {
+                rest.remove(rest.iter().position(|other| other == factor)?);
+            }
+            Some((divisor, rest))
+        })?;
+        let Derived { term: right, why } = *self.case.solved.get(&divisor)?;
+        let (gap, quotient) = (terms.linear(0, [(1, divisor), (-1, right)]), terms.product(&rest));
+        let next = terms.product(&[right, quotient]);
+        Some(self.then(product, next, Source::Multiple(gap, quotient), vec![why]))
     }
 
     /// Numerals are compared by their counts, and no data is a part of itself.

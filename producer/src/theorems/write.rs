@@ -13,7 +13,7 @@ use super::trace;
 use super::typing::{SortTheorems, Typist, declare, instance};
 use crate::facts::Declarations;
 use foldhash::HashMap;
-use skolem_spec::{Expr, FactProof, FactStep, TheoremId};
+use skolem_spec::{Expr, FactProof, FactStep, Premise, TheoremId};
 use skolem_verify::kernel::Result;
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::meter::nested;
@@ -226,6 +226,10 @@ impl Writer<'_> {
                 premises.push(self.instance(self.lemmas.get(id).copied(), args)?)
             }
             Source::Induction(args) => premises.push(self.instance(self.own, args)?),
+            &Source::Multiple(p, q) => {
+                let premise = Premise::Zero(self.typist.value(p)?.id(), self.typist.value(q)?.id());
+                premises.push(self.typist.script.step(FactStep::Combine(vec![premise]))?);
+            }
             &Source::SameCount(a, b) => premises.push(self.typist.same_count(a, b)?),
         }
         if self.typist.script.derive(goal, &premises).is_ok() {
