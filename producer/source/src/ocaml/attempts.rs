@@ -48,6 +48,7 @@ impl Comparison {
     /// false although the unit is equivalent.
     pub fn shortcut(&self, unit: &Unit) -> Option<Modelled> {
         let changed = |part: &Members| !self.is_unchanged(part);
+        unit.parts.get(WORTHWHILE)?;
         unit.parts.iter().filter(|part| !changed(part)).nth(WORTHWHILE - 1)?;
         self.model_parts(unit, changed)?.ok()
     }

@@ -77,6 +77,9 @@ impl Lowered {
             return Ok(None);
         }
         let pool = eliminate(&mut code, &raising, &mut claim, &mut roots, findings.printable);
+        if code.is_full() {
+            return Err(Unsupported { construct: "code that grows too large".into(), place });
+        }
         for (side, root) in roots.iter_mut().enumerate() {
             code.side = side;
             simplify(&mut code, root);

@@ -10,6 +10,8 @@ pub const TYPE_SIZE: usize = 1_000;
 pub const TYPE_DEPTH: usize = 20;
 /// The copies of one exported value at different types.
 pub const INSTANCES: usize = 64;
+/// The variables that all passes over the middle language make.
+pub const LOCALS: usize = 8_000_000;
 /// The variables in a side's program.
 pub const VARIABLES: usize = 500_000;
 /// The bytes of a string literal. The kernel limits the depth of values.

@@ -93,7 +93,10 @@ impl<'a> Fingerprint<'a> {
                 self.ty(&variable.scheme.body);
             }
             Origin::Bound | Origin::Spoiled if self.index.library_item(var).is_none() => {
-                self.number(Own::Value(var));
+                // A type can choose among constructors and fields, in code that is not modelled.
+                if self.number(Own::Value(var)) && variable.origin == Origin::Bound {
+                    self.scheme(&variable.scheme);
+                }
             }
             _ => self.tokens.push(Token::Use(var)),
         }

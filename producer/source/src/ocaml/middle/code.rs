@@ -1,6 +1,7 @@
 //! Programs of the middle language, in let-normal form.
 
 use super::types::{Tables, Ty};
+use crate::ocaml::limits;
 use crate::ocaml::typed::Place;
 use skolem_spec::Prim;
 use std::mem;
@@ -148,6 +149,11 @@ pub struct Code {
 impl Code {
     pub fn new(place: Place) -> Self {
         Self { tables: Tables::default(), locals: Vec::new(), steps: Vec::new(), place, side: 0 }
+    }
+
+    /// Whether a pass that copies code has had to give up, and so has made nonsense.
+    pub fn is_full(&self) -> bool {
+        self.locals.len() > limits::LOCALS
     }
 
     pub fn local(&self, var: Var) -> &Local {

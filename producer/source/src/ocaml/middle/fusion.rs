@@ -11,6 +11,9 @@ use std::mem;
 /// The most steps of an arm that may be copied.
 const COPIED: usize = 6;
 
+/// The most copies that branch. Without a bound, nested tests would double the ends at each level.
+const BRANCHING: usize = 4;
+
 /// What is known of the value at one end of a branching.
 enum Leaf {
     Never,
@@ -58,7 +61,7 @@ fn leaf(end: &Block, test: &Step) -> Leaf {
 /// How many copies of each of its blocks the test needs, if moving it is worth them.
 fn demand(source: &Step, test: &Step) -> Option<Vec<usize>> {
     let (mut copies, mut settled) = (vec![0; test.blocks.len()], false);
-    let mut ends: Vec<_> = source.blocks.iter().collect();
+    let (mut ends, mut branching) = (Vec::from_iter(&source.blocks), 0);
     while let Some(end) = ends.pop() {
         match (end.tail().filter(|step| branches(step)), leaf(end, test)) {
             (Some(inner), _) => ends.extend(&inner.blocks),
@@ -66,11 +69,16 @@ fn demand(source: &Step, test: &Step) -> Option<Vec<usize>> {
             (_, Leaf::Selects(arm)) => {
                 (*copies.get_mut(arm)?, settled) = (copies.get(arm)? + 1, true)
             }
-            (_, Leaf::Unknown) => copies.iter_mut().for_each(|count| *count += 1),
+            (_, Leaf::Unknown) => {
+                copies.iter_mut().for_each(|count| *count += 1);
+                branching += 1;
+            }
         }
     }
     let cheap = copies.iter().zip(&test.blocks).all(|(&n, arm)| n <= 1 || arm.is_small(COPIED));
-    (settled && cheap).then_some(copies)
+    let forked = copies.iter().zip(&test.blocks).filter(|(_, arm)| arm.steps.iter().any(branches));
+    branching += forked.map(|(count, _)| count.saturating_sub(1)).sum::<usize>();
+    (settled && cheap && branching <= BRANCHING).then_some(copies)
 }
 
 fn push(code: &mut Code, end: &mut Block, test: &mut Step, left: &mut [usize]) {

@@ -253,6 +253,9 @@ impl Pass<'_> {
     /// Emits these steps, and gives the result, or their outcome if they may raise this kind.
     fn rest(&mut self, steps: &[Step], result: Atom, kind: Option<&Kind>) -> Atom {
         let ty = self.wrapped(&self.code.ty(result), kind);
+        if self.code.is_full() {
+            return self.code.emit(Op::Diverge, Vec::new(), ty);
+        }
         for (index, step) in steps.iter().enumerate() {
             self.code.place = self.code.local(step.var).place;
             let (Some(own), Some(kind)) = (self.kind(&self.raising.set(step.var)), kind) else {

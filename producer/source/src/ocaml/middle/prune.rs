@@ -63,9 +63,14 @@ pub fn prune(code: &Code, block: &mut Block, used: &mut HashSet<Var>) {
 fn prune_functions(code: &Code, step: &mut Step, used: &mut HashSet<Var>) {
     let Op::Functions(names) = &mut step.op else { return };
     let mut live = vec![false; names.len()];
-    while let Some(next) = (0..names.len()).find(|&i| !live[i] && used.contains(&names[i])) {
-        live[next] = true;
-        prune(code, &mut step.blocks[next], used);
+    let mut grown = true;
+    while std::mem::take(&mut grown) {
+        for index in (0..names.len()).rev() {
+            if !live[index] && used.contains(&names[index]) {
+                (live[index], grown) = (true, true);
+                prune(code, &mut step.blocks[index], used);
+            }
+        }
     }
     let mut flags = live.iter();
     step.blocks.retain(|_| flags.next() == Some(&true));

@@ -122,6 +122,11 @@ val set_int64_le : bytes -> int -> int64 -> unit
 external empty : bytes = "%skolem.unsupported"
 external unsafe_to_string : bytes -> string = "%bytes_to_string"
 external unsafe_of_string : string -> bytes = "%bytes_of_string"
-external unsafe_blit : bytes -> int -> bytes -> int -> int -> unit = "%skolem.unsupported"
-external unsafe_blit_string : string -> int -> bytes -> int -> int -> unit = "%skolem.unsupported"
-external unsafe_fill : bytes -> int -> int -> char -> unit = "%skolem.unsupported"
+
+(* What these do out of bounds is not defined. *)
+
+let unsafe_blit source start target at count =
+  try blit source start target at count with Invalid_argument _ -> priv_out_of_bounds ()
+
+let unsafe_blit_string s start target at count = String.unsafe_blit s start target at count
+let unsafe_fill bytes start count c = try fill bytes start count c with Invalid_argument _ -> priv_out_of_bounds ()

@@ -11,6 +11,7 @@ external priv_bytes_store : bytes -> char list -> unit = "%skolem.array_store"
 external priv_same_key : 'a -> 'a -> bool = "%skolem.same_key"
 external priv_order : ('a -> 'a -> int) -> 'a -> 'a -> int = "%skolem.order"
 external priv_unmodelled : unit -> 'a = "%skolem.unmodelled"
+external priv_out_of_bounds : unit -> 'a = "%skolem.out_of_bounds"
 
 (* Types and exceptions. *)
 

@@ -153,6 +153,10 @@ val get_int64_le : string -> int -> int64
 
 (* Unsupported. *)
 
-external unsafe_set : bytes -> int -> char -> unit = "%skolem.unsupported"
-external unsafe_blit : string -> int -> bytes -> int -> int -> unit = "%skolem.unsupported"
 external unsafe_fill : bytes -> int -> int -> char -> unit = "%skolem.unsupported"
+
+(* What these do out of bounds is not defined. *)
+
+external unsafe_set : bytes -> int -> char -> unit = "%bytes_unsafe_set"
+
+let unsafe_blit s start bytes at count = try blit s start bytes at count with Invalid_argument _ -> priv_out_of_bounds ()

@@ -11,6 +11,7 @@ use crate::ocaml::typed::{
 };
 use foldhash::HashMap;
 use skolem_spec::Prim;
+use std::rc::Rc;
 
 pub struct Clause<'a> {
     pub pattern: &'a Pattern,
@@ -57,7 +58,11 @@ struct Row<'a> {
     clause: usize,
     tests: Vec<(Atom, Test<'a>)>,
     bound: Vec<(VarId, Atom)>,
+    /// Whether only tests that can fail are left.
+    apart: bool,
 }
+
+type Rows<'a> = Vec<Rc<Row<'a>>>;
 
 /// The parts that have been taken out of values on the way here, by their position.
 type Parts = HashMap<(Atom, usize), Atom>;
@@ -102,20 +107,27 @@ impl<'a> Translator<'a> {
             clause,
             tests: vec![(subject, Test::Pattern(it.pattern))],
             bound: Vec::new(),
+            apart: false,
         };
         let (slot, bodies) = (self.slot(), vec![None; clauses.len()]);
         let mut tree = Tree { subject, clauses, env, ty, unmatched, slot, bodies };
-        self.decide(&mut tree, clauses.iter().enumerate().map(row).collect(), Parts::default())
+        self.decide(
+            &mut tree,
+            clauses.iter().enumerate().map(row).map(Rc::new).collect(),
+            Parts::default(),
+        )
     }
 
     fn decide(
         &mut self,
         tree: &mut Tree<'_, 'a>,
-        mut rows: Vec<Row<'a>>,
+        mut rows: Rows<'a>,
         mut parts: Parts,
     ) -> Res<Atom> {
         self.steps += rows.len() / 16;
-        rows.iter_mut().try_for_each(|row| self.take_apart(row, &mut parts))?;
+        for row in rows.iter_mut().filter(|row| !row.apart) {
+            self.take_apart(Rc::make_mut(row), &mut parts)?;
+        }
         self.at(self.code.place, |this| {
             match (rows.first().map(|row| row.tests.first()), tree.unmatched) {
                 (None, Unmatched::Fail) => {
@@ -132,6 +144,7 @@ impl<'a> Translator<'a> {
     fn take_apart(&mut self, row: &mut Row<'a>, parts: &mut Parts) -> Res<()> {
         let mut todo = std::mem::take(&mut row.tests);
         todo.reverse();
+        row.apart = true;
         while let Some((atom, test)) = todo.pop() {
             let Test::Pattern(pattern) = test else {
                 row.tests.push((atom, test));
@@ -188,7 +201,7 @@ impl<'a> Translator<'a> {
         })
     }
 
-    fn leaf(&mut self, tree: &mut Tree<'_, 'a>, rows: &[Row<'a>], parts: Parts) -> Res<Atom> {
+    fn leaf(&mut self, tree: &mut Tree<'_, 'a>, rows: &[Rc<Row<'a>>], parts: Parts) -> Res<Atom> {
         let (index, clause) = (rows[0].clause, &tree.clauses[rows[0].clause]);
         let value =
             |(var, _): (VarId, _)| rows[0].bound.iter().find(|it| it.0 == var).map(|it| it.1);
@@ -219,7 +232,7 @@ impl<'a> Translator<'a> {
         tree: &mut Tree<'t, 'a>,
         condition: Atom,
         yes: impl FnOnce(&mut Self, &mut Tree<'t, 'a>) -> Res<Atom>,
-        rest: Vec<Row<'a>>,
+        rest: Rows<'a>,
         parts: Parts,
     ) -> Res<Atom> {
         let yes = self.block(Vec::new(), |this, _| yes(this, tree))?;
@@ -256,7 +269,7 @@ impl<'a> Translator<'a> {
     fn test(
         &mut self,
         tree: &mut Tree<'_, 'a>,
-        rows: &[Row<'a>],
+        rows: &[Rc<Row<'a>>],
         parts: Parts,
         atom: Atom,
         test: Test<'a>,
@@ -272,7 +285,7 @@ impl<'a> Translator<'a> {
             .flat_map(|row| &row.tests)
             .any(|it| it.0 == atom && alternatives(it.1).is_some())
         {
-            let expand = |row: &Row<'a>| match row
+            let expand = |row: &Rc<Row<'a>>| match row
                 .tests
                 .iter()
                 .position(|it| it.0 == atom && alternatives(it.1).is_some())
@@ -298,7 +311,7 @@ impl<'a> Translator<'a> {
     fn test_constant(
         &mut self,
         tree: &mut Tree<'_, 'a>,
-        rows: &[Row<'a>],
+        rows: &[Rc<Row<'a>>],
         parts: Parts,
         atom: Atom,
         pattern: &Pattern,
@@ -318,10 +331,11 @@ impl<'a> Translator<'a> {
             Some((it, other)) if other.1 < it.0 || it.1 < other.0 => None,
             _ => Some(vec![(atom, other)]),
         });
-        let no = narrow(rows, atom, |other| match overlap(other) {
-            Some((it, other)) if it.0 <= other.0 && other.1 <= it.1 => None,
-            _ => Some(vec![(atom, other)]),
-        });
+        let fails = |&(subject, other): &(Atom, Test<'a>)| {
+            subject == atom
+                && overlap(other).is_some_and(|(it, other)| it.0 <= other.0 && other.1 <= it.1)
+        };
+        let no = rows.iter().filter(|row| !row.tests.iter().any(fails)).cloned().collect();
         let inner = parts.clone();
         self.fork(tree, condition, |this, tree| this.decide(tree, yes, inner), no, parts)
     }
@@ -329,7 +343,7 @@ impl<'a> Translator<'a> {
     fn test_constructor(
         &mut self,
         tree: &mut Tree<'_, 'a>,
-        rows: &[Row<'a>],
+        rows: &[Rc<Row<'a>>],
         parts: Parts,
         atom: Atom,
     ) -> Res<Atom> {
@@ -399,21 +413,25 @@ impl<'a> Test<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn replaced(&self, position: usize, tests: impl IntoIterator<Item = (Atom, Test<'a>)>) -> Self {
-        let mut row = self.clone();
+    fn replaced(
+        &self,
+        position: usize,
+        tests: impl IntoIterator<Item = (Atom, Test<'a>)>,
+    ) -> Rc<Self> {
+        let mut row = Self { apart: false, ..self.clone() };
         row.tests.splice(position..=position, tests);
-        row
+        Rc::new(row)
     }
 }
 
 /// The rows that remain once something is known of an atom. `rest` gives what is left of a test of
 /// it, or `None` if that fails.
 fn narrow<'a>(
-    rows: &[Row<'a>],
+    rows: &[Rc<Row<'a>>],
     atom: Atom,
     rest: impl Fn(Test<'a>) -> Option<Vec<(Atom, Test<'a>)>>,
-) -> Vec<Row<'a>> {
-    let narrowed = |row: &Row<'a>| match row.tests.iter().position(|it| it.0 == atom) {
+) -> Rows<'a> {
+    let narrowed = |row: &Rc<Row<'a>>| match row.tests.iter().position(|it| it.0 == atom) {
         Some(position) => Some(row.replaced(position, rest(row.tests[position].1)?)),
         None => Some(row.clone()),
     };

@@ -118,6 +118,7 @@ impl<'a> Translator<'a> {
                 self.check_key(first).inspect_err(|_| self.findings.blamed = Some(self.file))?;
                 self.compare(Relation::Equal, first, a, b)?
             }
+            ("%skolem.out_of_bounds", _) => self.out_of_bounds(false, ty)?,
             ("%skolem.unmodelled", _) => {
                 self.gap("a use of the library that its manual leaves open", ty)?
             }

@@ -93,7 +93,7 @@ impl Translator<'_> {
         )
     }
 
-    fn out_of_bounds(&mut self, checked: bool, ty: &Ty) -> Res<Atom> {
+    pub(super) fn out_of_bounds(&mut self, checked: bool, ty: &Ty) -> Res<Atom> {
         match checked {
             true => self.invalid_argument("index out of bounds", ty),
             false => {

@@ -329,6 +329,13 @@ impl Typer<'_> {
         if open.is_some_and(|open| !open.is_empty())
             && patterns.iter().flat_map(|(binder, _)| &binder.bound).any(polymorphic)
         {
+            // Only an interface can say that the less general type is all that clients get.
+            if let Some(arm) = arms.first().filter(|_| !self.tags.allowed) {
+                return self.unsupported(
+                    arm.pattern.span,
+                    "a polymorphic variable in a `match`, in a module with no .mli",
+                );
+            }
             self.doubted.insert(self.here.file);
         }
         let mut cases = [Vec::new(), Vec::new()];
