@@ -167,6 +167,8 @@ pub struct TypeDeclaration {
     pub fidelity: Fidelity,
     /// `[@@unboxed]`.
     pub unboxed: bool,
+    /// Whether a parameter has a `+` or `-`, so that one value may have two instances of the type.
+    pub varies: bool,
 }
 
 /// How far a variant or record of the prelude is the real library's. Other files see the

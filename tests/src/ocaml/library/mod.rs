@@ -29,6 +29,19 @@ const WRITTEN: &[(&[&str], &str)] = &[
         "let b = Bytes.make 2 'a' in Bytes.unsafe_set b 1 'z'; print_bytes b; print_char (Bytes.unsafe_get b 1)",
     ),
     (
+        &[
+            "Bytes.unsafe_blit",
+            "Bytes.unsafe_blit_string",
+            "Bytes.unsafe_fill",
+            "Bytes.unsafe_of_string",
+            "Bytes.unsafe_to_string",
+            "String.unsafe_blit",
+            "String.unsafe_set",
+        ],
+        r#"let b = Bytes.unsafe_of_string (String.make 6 'a') in Bytes.unsafe_fill b 1 2 'f'; Bytes.unsafe_blit b 1 b 2 2;
+           Bytes.unsafe_blit_string "xyz" 1 b 4 1; String.unsafe_blit "xyz" 2 b 5 1; String.unsafe_set b 0 's'; p (Bytes.unsafe_to_string b)"#,
+    ),
+    (
         &["String.unsafe_get", "Char.unsafe_chr"],
         "print_char (String.unsafe_get \"ab\" 1); print_char (Char.unsafe_chr 200)",
     ),

@@ -60,7 +60,7 @@ fn leaf(end: &Block, test: &Step) -> Leaf {
 
 /// How many copies of each of its blocks the test needs, if moving it is worth them.
 fn demand(source: &Step, test: &Step) -> Option<Vec<usize>> {
-    let (mut copies, mut settled) = (vec![0; test.blocks.len()], false);
+    let (mut copies, mut settled) = (vec![0_usize; test.blocks.len()], false);
     let (mut ends, mut branching) = (Vec::from_iter(&source.blocks), 0);
     while let Some(end) = ends.pop() {
         match (end.tail().filter(|step| branches(step)), leaf(end, test)) {

@@ -120,6 +120,9 @@ val set_int64_le : bytes -> int -> int64 -> unit
 (* Unsupported. *)
 
 external empty : bytes = "%skolem.unsupported"
+
+(* These copy, which is right if the bytes are not changed while the string is in use. *)
+
 external unsafe_to_string : bytes -> string = "%bytes_to_string"
 external unsafe_of_string : string -> bytes = "%bytes_of_string"
 

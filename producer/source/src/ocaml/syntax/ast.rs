@@ -192,6 +192,8 @@ pub(crate) struct TypeDeclaration {
 pub(crate) struct TypeParameter {
     pub name: Option<Name>,
     pub covariant: bool,
+    /// It has a `+` or a `-`.
+    pub varies: bool,
 }
 
 #[derive(Clone, Debug)]

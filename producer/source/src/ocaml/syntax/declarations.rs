@@ -40,17 +40,19 @@ impl Parser<'_> {
 
     fn type_parameters(&mut self) -> Parse<Vec<TypeParameter>> {
         let parameter = |this: &mut Self| {
-            let mut covariant = false;
+            let (mut covariant, mut varies) = (false, false);
             loop {
-                covariant |= match this.peek(0) {
-                    Kind::Fixed(mark @ ("+" | "-" | "!")) => *mark == "+",
-                    Kind::Infix(marks) | Kind::Prefix(marks) => marks.contains('+'),
+                let marks: &str = match this.peek(0) {
+                    Kind::Fixed(mark @ ("+" | "-" | "!")) => mark,
+                    Kind::Infix(marks) | Kind::Prefix(marks) => marks,
                     _ => break,
                 };
+                covariant |= marks.contains('+');
+                varies |= marks.contains(['+', '-']);
                 this.at += 1;
             }
             let name = if this.eat("_") { None } else { Some(this.type_variable()?) };
-            Ok(TypeParameter { name, covariant })
+            Ok(TypeParameter { name, covariant, varies })
         };
         if matches!(self.peek(0), Kind::Lower(_) | Kind::Upper(_)) {
             return Ok(Vec::new());

@@ -24,6 +24,7 @@ impl<'a> Translator<'a> {
     pub fn instances(&mut self, exports: &[&'a Export]) -> Res<Vec<Instance<'a>>> {
         let (mut typed, mut choices, mut generic) =
             (Vec::new(), vec![Type::Var(TypeVar(0))], false);
+        let mut varies = false;
         for &export in exports {
             self.code.place = export.place;
             let typing = export.typing.as_ref().map_err(Clone::clone)?;
@@ -38,6 +39,7 @@ impl<'a> Translator<'a> {
                     .filter(|_| is_abstract(self.typed, id) && !self.manner.revealed)
                 {
                     generic = true;
+                    varies |= self.typed.declaration(id).varies;
                     match argument {
                         Type::Var(variable) => indices.push(*variable),
                         _ if !free_variables(argument).is_empty() => {
@@ -50,6 +52,10 @@ impl<'a> Translator<'a> {
                 }
             }
             typed.push((export, typing, indices));
+        }
+        if varies && choices.len() > 1 {
+            return self
+                .unsupported("an abstract type with a `+` or `-` parameter, at a fixed argument");
         }
         let mut all = Vec::new();
         for (export, typing, indices) in typed {

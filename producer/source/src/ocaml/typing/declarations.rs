@@ -114,6 +114,7 @@ impl Typer<'_> {
             fidelity: Fidelity::Exact,
             private: false,
             unboxed: false,
+            varies: false,
             equal: None,
             transparent: false,
             taint: None,
@@ -219,6 +220,7 @@ impl Typer<'_> {
             () if has("skolem.incomparable") => Fidelity::Incomparable,
             () => Fidelity::Exact,
         };
+        self.store[id].varies = declaration.parameters.iter().any(|parameter| parameter.varies);
         self.store[id].unboxed = declaration
             .attributes
             .iter()

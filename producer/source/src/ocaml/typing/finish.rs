@@ -257,6 +257,7 @@ impl Exporter<'_> {
             definition,
             fidelity,
             unboxed: self.store[id].unboxed,
+            varies: self.store[id].varies,
         }
     }
 }

@@ -67,6 +67,7 @@ pub(super) struct Declaration {
     pub fidelity: Fidelity,
     pub private: bool,
     pub unboxed: bool,
+    pub varies: bool,
     /// What a signature hides.
     pub equal: Option<Poly>,
     /// Whether unification sees through to `equal`.
