@@ -153,3 +153,22 @@ fn a_long_chain_of_conditions_meets_its_closed_form() {
     let closed_form = "if 0 <= x && x < 1100 then 2 * x else 1";
     assert_all_proved(&format!("claim chain (x : int) : int = {arms} 1 === {closed_form}"));
 }
+
+#[test]
+fn an_unchanged_helper_is_followed_once() {
+    // Twelve calls of it have half a million paths, and each calls the context.
+    let side = |last: &str| {
+        let calls: String = (0..12).map(|n| format!("let x = route (x + {n}) in ")).collect();
+        format!(
+            "fun log -> let count = ref 0 in
+            let route x = if x < 0 then (log 0; 0 - x) else if x < !count then (log 1; x)
+              else (count := !count + 1; log x; x - 1) in
+            fun x -> {calls} {last}"
+        )
+    };
+    let claim = |right| {
+        format!("claim c : (int -> unit) -> int -> int = {} === {}", side("x + x"), side(right))
+    };
+    assert_all_proved(&claim("2 * x"));
+    assert_eq!(prove(&claim("x")).outcomes[0].verdict, Verdict::Refuted);
+}

@@ -21,7 +21,7 @@ const LEAST_WORK: (u64, u64) = (60_000, 100);
 const FIRST_SCALE: u64 = 12;
 /// How many times more the first attempt gets where the others are held back. Stopping it wastes
 /// the work of the plan at hand.
-const HEAD_START: u64 = 48;
+const HEAD_START: u64 = 128;
 /// By how much the work grows from one round to the next.
 const GROWTH: u64 = 6;
 /// An attempt goes on only with at least so many times the work.

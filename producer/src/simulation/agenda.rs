@@ -10,6 +10,7 @@ use super::problem::{Problem, Stuck};
 use super::script::{Fail, Script, Search};
 use super::source::Source;
 use super::subject::Subject;
+use super::twins::Matching;
 use crate::deadline::Deadline;
 use skolem_spec::{Instantiation, Side, Simulation};
 use skolem_verify::kernel::meter::metered;
@@ -196,6 +197,7 @@ fn attempt(
     deadline: &Deadline,
 ) -> Search<Simulation> {
     let mut stand_ins = BTreeSet::new();
+    findings.twins = Matching::NotYet;
     loop {
         let mut session = Session::new(types, subject.programs.each_ref())?;
         let goal = session.start(problem.purpose, stand_ins)?;
@@ -219,6 +221,10 @@ fn attempt(
         }
         match outcome {
             Ok(()) => return engine.script.finish(),
+            Err(Fail::Stuck(_)) if engine.findings.twins == Matching::Matched => {
+                engine.findings.twins = Matching::Entered;
+                stand_ins = BTreeSet::new();
+            }
             Err(Fail::Replan) => stand_ins = engine.script.session.stand_ins,
             Err(fail) => return Err(sources.iter().fold(fail, |fail, it| it.explain(fail))),
         }

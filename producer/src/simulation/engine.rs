@@ -46,6 +46,9 @@ pub(crate) struct Path {
     /// How many such calls each side has made to catch up, since the sides were last in step.
     pub(super) caught_up: [u32; 2],
     pub(super) peeled: bool,
+    /// How many twins the left side has entered, and the lemmas about twins that are in scope.
+    pub(super) twin_calls: u32,
+    pub(super) matched: Vec<Rc<Inference>>,
     /// How many conditions have held outside recursion, each leaving another path for later.
     pub(super) forks: u32,
     /// The calls of unknown functions passed inside recursive functions.
@@ -270,6 +273,7 @@ impl<'a, 'b> Engine<'a, 'b> {
                 }
                 source.note_call(self, goal, path, side, body);
             }
+            self.note_twin(path, side, body)?;
             let recursive = self.is_recursive(side, body);
             path.through[side as usize] -= u32::from(recursive);
             let depth = path.watches[side as usize].enter(&goal.threads[side as usize], body);

@@ -17,6 +17,7 @@ use skolem_spec::{
 use skolem_verify::kernel::simulation::goal::{Control, Exit, Goal};
 use skolem_verify::kernel::simulation::lemmas::Power;
 use skolem_verify::kernel::values::{Value, Values, children};
+use std::rc::Rc;
 
 /// How many lemmas may be under inference at once.
 const NESTED: usize = 5;
@@ -146,7 +147,13 @@ impl Engine<'_, '_> {
         let mut setting = Setting::new(self.plan.precision, &goal, &reach.numbers);
         setting.callees = sides(&points).count();
         setting.others.clone_from(&reach.data);
-        let requires = Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
+        let mut requires =
+            Abstraction::new(&mut self.script.session, self.subject, setting, &roots)?;
+        let are_twins = self.are_twins(&points);
+        if are_twins {
+            let (anywhere, values) = self.generalised(&goal, &roots)?;
+            requires.absorb(&mut self.script, self.subject, &anywhere, &values, &[])?;
+        }
         let (id, cells) = (LemmaId(goal.lemmas.len() as u32), reach.owned.clone());
         self.inferences.push(Inference {
             points,
@@ -169,7 +176,35 @@ impl Engine<'_, '_> {
         else {
             return Ok(None);
         };
-        self.use_lemma(goal, path, id, &inference.packing.gather(&witnesses))
+        let args = inference.packing.gather(&witnesses);
+        path.matched.extend(are_twins.then(|| Rc::new(inference)));
+        self.use_lemma(goal, path, id, &args)
+    }
+
+    /// Uses a lemma in scope about the calls of two twins, if one covers them, and else infers one.
+    pub(super) fn reuse_or_infer(
+        &mut self,
+        goal: Goal,
+        path: &mut Path,
+        points: [Option<Point>; 2],
+    ) -> Next {
+        for known in path.matched.clone().iter().rev().filter(|known| known.points == points) {
+            let Some(contents) = contents(&goal, &known.cells) else { continue };
+            let calls = self.call_values(&goal, &points)?;
+            let found: Vec<_> = calls.iter().map(|typed| typed.value).chain(contents).collect();
+            let mut requires = known.requires.clone();
+            if (known.passing && goal.power < Power::Passing)
+                || requires.absorb(&mut self.script, self.subject, &goal, &found, &[])?
+            {
+                continue;
+            }
+            let witnesses = requires.witnesses(&mut self.script.session, &found)?;
+            let Some(goal) = self.link(goal, path, &requires, &witnesses, known.passing)? else {
+                return Ok(None);
+            };
+            return self.use_lemma(goal, path, known.id, &known.packing.gather(&witnesses));
+        }
+        self.infer_lemma(goal, path, points)
     }
 
     /// Declares the newest inference's lemma and proves it, as often as the guess changes.
@@ -268,6 +303,7 @@ impl Engine<'_, '_> {
     fn enter_lemma(&mut self, depth: usize, proof: &Goal, outer: &Path) -> Path {
         let mut path = Path {
             functions: outer.functions,
+            matched: outer.matched.clone(),
             unsquared: proof.facts.unknowns,
             choices: true,
             ..Path::default()

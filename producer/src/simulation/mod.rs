@@ -36,6 +36,7 @@ mod source;
 pub(crate) mod subject;
 pub(crate) mod template;
 mod testing;
+mod twins;
 mod vocabulary;
 mod watch;
 

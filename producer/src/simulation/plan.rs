@@ -1,5 +1,6 @@
 //! The choices that one attempt at a proof fixes beforehand, and the order in which they are tried.
 
+use super::twins::Matching;
 use super::vocabulary::Vocabulary;
 use super::watch::Depth;
 use skolem_spec::{BlockId, Side};
@@ -98,6 +99,7 @@ pub(super) struct Findings {
     pub stateful: bool,
     /// Whether the programs have lists or trees, or something else that calls for definitions.
     pub on_data: bool,
+    pub twins: Matching,
     /// Whether a guess had data that varies.
     pub has_data: bool,
     /// Whether conditionals stand in sequence, so that paths multiply unless they are merged.
@@ -224,6 +226,7 @@ impl Plan {
     /// Its share of the work in a round.
     pub(super) fn weight(self) -> u64 {
         match (self.alignment, self.precision.has_products()) {
+            _ if self.vocabulary().is_some() => 64,
             // Its inductions start anew each time.
             _ if self.defines => 16,
             // It is tried only where other alignments have visibly failed.

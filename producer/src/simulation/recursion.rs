@@ -14,9 +14,15 @@ use skolem_verify::kernel::simulation::machine::Stop;
 const CATCH_UP: u32 = 3;
 
 impl Engine<'_, '_> {
+    /// Whether a call of this body stops to be lined up with the other side's.
     pub(super) fn is_recursive(&self, side: Side, body: BlockId) -> bool {
-        let suspect =
-            self.findings.unbounded && self.subject.recursive[side as usize].contains(&body);
+        self.needs_lemma(side, body) || self.is_matched(side, body)
+    }
+
+    pub(super) fn needs_lemma(&self, side: Side, body: BlockId) -> bool {
+        // Unrolling would put every question to the tests again at each level.
+        let is_hopeless = self.findings.unbounded || self.script.guesses_laws();
+        let suspect = is_hopeless && self.subject.recursive[side as usize].contains(&body);
         match self.plan.alignment {
             Alignment::Unrolled => false,
             Alignment::Sparing => self.findings.recursive.contains(&(side, body)),
@@ -59,6 +65,10 @@ impl Engine<'_, '_> {
                 return self.script.run(&mut goal, side, calls).map(|_| Some(goal));
             }
         }
+        let goal = match self.meet_twins(goal, path, &points) {
+            Ok(next) => return next,
+            Err(goal) => *goal,
+        };
         // A side that is back at the head of an enclosing round waits there for the other.
         let waits = |side: Side| {
             self.inferences.iter().any(|inference| {
@@ -114,7 +124,7 @@ impl Engine<'_, '_> {
         let points = Side::BOTH.map(|side| {
             let (thread, watch) = (&goal.threads[side as usize], &mut path.watches[side as usize]);
             watch.prune(thread);
-            let inside = watch.active.iter().rfind(|call| self.is_recursive(side, call.body))?;
+            let inside = watch.active.iter().rfind(|call| self.needs_lemma(side, call.body))?;
             let frames = thread.stack[inside.frames..]
                 .iter()
                 .map(|frame| (frame.block, frame.position))

@@ -29,6 +29,8 @@ pub(crate) struct Subject {
     pub divisors: Vec<IBig>,
     /// The bodies of the functions that call themselves by name. Of a curried one, the innermost.
     pub recursive: [Vec<BlockId>; 2],
+    /// The functions that branch and are the same on both sides, with hashes of their texts.
+    pub twins: [HashMap<BlockId, u64>; 2],
     /// Whether both programs have a `diverge` or a recursive function.
     pub may_diverge: bool,
     /// The types of the names and cells that are compared.
@@ -87,8 +89,10 @@ impl Subject {
         }
         let near = constants.into_iter().chain([IBig::ZERO]).flat_map(|n| [&n - 1, &n + 1, n]);
         let thresholds = near.collect::<BTreeSet<_>>().into_iter().collect();
+        let programs = [left, right];
         Ok(Self {
-            programs: [left, right],
+            twins: super::twins::find(&programs),
+            programs,
             first,
             origins: [left_origins, right_origins],
             binders,

@@ -111,13 +111,7 @@ impl Script<'_> {
     }
 
     fn entry_functions(&mut self, list: TypeId, item: TypeId) -> Search {
-        let [int, bool] = [Type::Int, Type::Bool].map(|ty| self.session.types.intern(ty));
-        self.on_list("drop", &[list, int], list, |it| {
-            let fewer = it.values.linear(-1, &[(1, it.params[1])])?;
-            let rest = it.values.apply(it.itself, vec![it.tail, fewer])?;
-            let is_done = it.values.at_most(it.params[1], Value::FALSE)?;
-            Ok([Value::UNIT, it.values.apply(Symbol::Ite, vec![is_done, it.params[0], rest])?])
-        })?;
+        let bool = self.session.types.intern(Type::Bool);
         match self.session.types.get(item)?.clone() {
             Type::Tuple(parts) => self.table_functions(list, &parts),
             Type::Int => {
@@ -136,6 +130,18 @@ impl Script<'_> {
             _ if self.session.types.is_plain(item)? => self.set_functions(list, item),
             _ => Ok(()),
         }
+    }
+
+    /// Defines what is left of a list after so many items.
+    pub(super) fn suffix_function(&mut self, list: TypeId) -> Search {
+        let int = self.session.types.intern(Type::Int);
+        self.on_list("drop", &[list, int], list, |it| {
+            let fewer = it.values.linear(-1, &[(1, it.params[1])])?;
+            let rest = it.values.apply(it.itself, vec![it.tail, fewer])?;
+            let is_done = it.values.at_most(it.params[1], Value::FALSE)?;
+            Ok([Value::UNIT, it.values.apply(Symbol::Ite, vec![is_done, it.params[0], rest])?])
+        })?;
+        Ok(())
     }
 
     fn set_functions(&mut self, list: TypeId, item: TypeId) -> Search {

@@ -66,6 +66,13 @@ impl Abstraction {
         let (atoms, own) = self.data_atoms(script)?;
         let types: Vec<_> = atoms.iter().filter(|it| it.data != 0).map(|it| it.ty).collect();
         script.extend_vocabulary(&types, vocabulary)?;
+        // One side may count its way through a list from outside, which the other uses up.
+        for outer in atoms.iter().filter(|it| it.data & !own != 0 && !self.setting.is_outcome) {
+            let is_list = matches!(script.session.types.get(outer.ty)?, Type::List(_));
+            if is_list && vocabulary == Vocabulary::Entries {
+                script.suffix_function(outer.ty)?;
+            }
+        }
         script.logic.consulted = script.logic.consulted.min(script.program_functions());
         let session = &mut script.session;
         let terms = enumerate(&mut session.values, session.types, &script.logic, &atoms)?;

@@ -74,7 +74,6 @@ impl Definitions {
             && pattern.cells.iter().any(|it| is_table(engine.script.session.types, it.content_type))
         {
             // Laws say what its entries are, which is simpler than how the recursion fills it.
-            engine.findings.unbounded = true;
             return Ok(None);
         }
         let Some(number) = bridge.function(&mut engine.script, &pattern)? else { return Ok(None) };
