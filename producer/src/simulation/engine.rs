@@ -196,7 +196,10 @@ impl<'a, 'b> Engine<'a, 'b> {
             _ if goal.detached.is_some()
                 && !waiting.iter().flatten().any(|&it| self.sources[it].works_detached()) =>
             {
-                self.take(goal, path, Step::Attach)
+                match halts.contains(&Halt::Diverged) {
+                    true => self.give_up(goal, "one side diverges where the other goes on"),
+                    false => self.take(goal, path, Step::Attach),
+                }
             }
             _ if let Some(&source) = waiting.iter().flatten().min() => {
                 let own = [0, 1].map(|side| match waiting[side] {
