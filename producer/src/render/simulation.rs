@@ -78,6 +78,7 @@ pub fn outline(
     (tree, depth): (&mut Tree, usize),
 ) -> Result {
     let mut session = Session::new(types, programs)?;
+    session.consults_left = proof.steps.contains(&Step::Consult(Side::Left));
     session.values.load(&proof.exprs)?;
     session.predicates = proof.predicates.iter().cloned().map(Rc::new).collect();
     for square in &proof.squares {

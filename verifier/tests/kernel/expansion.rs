@@ -68,6 +68,14 @@ fn programs_and_types() -> Vec<(&'static str, String)> {
             format!("{} claim c (x: ref r0 t60) : int = {{ 0 }}", tree("t", "int")),
         ),
         (
+            "cells that may be one type",
+            format!(
+                "{} {} claim c (x: ref r0 s60, y: ref r0 t60, z: 'a) : int = {{ 0 }}",
+                tree("s", &format!("({})", wide.repeat(25))),
+                tree("t", "int")
+            ),
+        ),
+        (
             "subtyping shared types",
             format!(
                 "{} {} claim c (x: s60) : t60 = {{ x }}",

@@ -176,6 +176,10 @@ impl Session<'_> {
 
     /// Learns that a call has returned this result.
     fn has_returned(&mut self, goal: &mut Goal, call: &Skolem, result: Value) -> Result {
+        // One right value may be related to two left ones, which `Consult` would take for one.
+        if self.consults_left && self.types.reaches(call.result_type, Part::Variable)? {
+            return self.assume(goal, call.returns);
+        }
         let equal = self.values.equal(result, call.result)?;
         self.values.and(vec![equal, call.returns]).and_then(|known| self.assume(goal, known))
     }

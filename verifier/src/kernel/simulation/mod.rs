@@ -54,6 +54,8 @@ pub struct Session<'a> {
     pub effects: bool,
     /// Whether the left side's may be too.
     pub derived: bool,
+    /// Whether the proof has a `Consult` of the left side.
+    pub consults_left: bool,
     /// The instantiation that the proof names, and the least that its steps have needed.
     pub allowed: Instantiation,
     pub needed: Instantiation,
@@ -86,6 +88,7 @@ pub fn replay(
 ) -> Result<Instantiation> {
     let mut session = Session::new(types, programs)?;
     session.allowed = proof.instantiation;
+    session.consults_left = proof.steps.contains(&Step::Consult(Side::Left));
     session.values.load(&proof.exprs)?;
     session.predicates = proof.predicates.iter().cloned().map(Rc::new).collect();
     for (number, square) in proof.squares.iter().enumerate() {
@@ -128,6 +131,7 @@ impl<'a> Session<'a> {
             stand_ins: BTreeSet::new(),
             effects: false,
             derived: false,
+            consults_left: false,
             allowed: Instantiation::HeapPers,
             needed: Instantiation::SetsOfLocations,
             duties: Vec::new(),

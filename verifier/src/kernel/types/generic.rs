@@ -100,9 +100,10 @@ impl Types {
             (Type::Ref(x, _), Type::Ref(y, _)) => x == y,
             _ => std::mem::discriminant(a) == std::mem::discriminant(b),
         };
-        let parts = try_map(components(a).into_iter().zip(components(b)), |(x, y)| {
-            nested(|| Ok(formers && self.may_coincide(x, y)?))
-        })?;
+        // With one former they have equally many components, each of which is paid for.
+        let pairs = formers.then(|| components(a).into_iter().zip(components(b)));
+        let parts =
+            try_map(pairs.into_iter().flatten(), |(x, y)| nested(|| self.may_coincide(x, y)))?;
         Ok(formers && !parts.contains(&false))
     }
 }
