@@ -106,9 +106,7 @@ pub fn components(ty: &Type) -> Vec<TypeId> {
 impl Types {
     /// Checks a certificate's tables of types and declarations.
     pub fn load(entries: &[Type], variants: Vec<Variant>, families: Vec<Family>) -> Result<Self> {
-        let mut types = Self::default();
-        types.variants = variants;
-        types.families = families;
+        let mut types = Self { variants, families, ..Self::default() };
         for (index, ty) in entries.iter().enumerate() {
             for component in components(ty) {
                 types.get(component)?;
