@@ -1,0 +1,2 @@
+val histogram : int list -> int list
+val passed : int list -> int * int

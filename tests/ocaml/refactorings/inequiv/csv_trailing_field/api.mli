@@ -1,0 +1,2 @@
+val fields : string -> string list
+val count : string -> int

@@ -1,0 +1,2 @@
+let fields line = List.map String.trim (String.split_on_char ',' line)
+let count line = List.length (fields line)
