@@ -5,6 +5,8 @@
 //! changed then needs no proof.
 
 use super::claim::Subject;
+use super::promises;
+use super::reach::Contents;
 use super::sameness::Fingerprint;
 use super::tokens::Token;
 use super::translate::Res;
@@ -27,8 +29,8 @@ impl Comparison {
             if self.is_unchanged(&unit.members) {
                 return Translation::Unchanged(cause);
             }
-            let modelled = |part: &Members| flaw(&self.model_members("part", part, true)).is_none();
-            match self.model_parts(unit, |part| !self.is_unchanged(part) || modelled(part)) {
+            match self.model_parts(unit, |part| !self.is_settled(unit, part) || self.is_exact(part))
+            {
                 Some(Ok(rest)) => return Translation::Modelled(rest.into()),
                 // What stands in the way is in the code that has changed.
                 Some(Err(cause))
@@ -47,7 +49,7 @@ impl Comparison {
     /// A smaller claim, of the changed parts alone. A proof of it proves the unit, but it may be
     /// false although the unit is equivalent.
     pub fn shortcut(&self, unit: &Unit) -> Option<Modelled> {
-        let changed = |part: &Members| !self.is_unchanged(part);
+        let changed = |part: &Members| !self.is_settled(unit, part);
         unit.parts.get(WORTHWHILE)?;
         unit.parts.iter().filter(|part| !changed(part)).nth(WORTHWHILE - 1)?;
         self.model_parts(unit, changed)?.ok()
@@ -61,6 +63,25 @@ impl Comparison {
         concerned(*whole).or_else(|| {
             concerned(self.shortcut(unit).filter(|_| statement.kind() == Kind::Equivalent)?)
         })
+    }
+
+    fn is_exact(&self, part: &Members) -> bool {
+        self.model_members("part", part, true).is_ok_and(|modelled| modelled.gaps.is_empty())
+    }
+
+    /// Whether a part needs no proof: it is unchanged, has no attribute to be certified, and sees no
+    /// more of the revealed types than a context of the core does.
+    fn is_settled(&self, unit: &Unit, part: &Members) -> bool {
+        let mut stated = self.exports(part).into_iter().flat_map(|export| &export.typing);
+        let promises =
+            stated.any(|typing| !promises::within(&self.typed, &typing.scheme.body).is_empty());
+        let mut shared = unit.members.types.iter().filter_map(|&id| self.index.shared_type(id));
+        let delicate = shared.any(|it| {
+            let contents = Contents::of(&self.typed, &self.typed.interface.types[it].sides[0].body);
+            contents.functions || contents.incomparable.is_some()
+        });
+        let may_pry = delicate || self.graph.pries(&self.typed, part);
+        !promises && self.is_unchanged(part) && (!may_pry || self.is_exact(part))
     }
 
     /// The first obstacle in a changed part, with the types left abstract.

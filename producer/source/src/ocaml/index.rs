@@ -122,7 +122,8 @@ impl Index {
         }
     }
 
-    /// Private types that the sides declare alike are one type of the core.
+    /// Private types that the sides declare alike are one type of the core. Recursive ones may have
+    /// been renamed: a proof by induction needs them to be one, and tags are only positions.
     fn pair_types(&mut self, typed: &Comparison) {
         let (mut first, mut pairs) = (HashMap::default(), Vec::new());
         for (id, declaration) in (0..).map(TypeId).zip(&typed.types) {
@@ -137,6 +138,7 @@ impl Index {
                 && matches!(role, Some(Role::Before | Role::After | Role::Prelude))
             {
                 let mut fingerprint = Fingerprint::new(typed, self);
+                fingerprint.nameless = true;
                 fingerprint.declaration(id);
                 pairs.push((id, *first.entry(fingerprint.tokens).or_insert(id)));
             }

@@ -1,7 +1,7 @@
 //! Whether code of the two sides is the same but for places and the names of variables.
 
 use super::index::Index;
-use super::reach::subterms;
+use super::reach::{declared_types, reached, subterms};
 use super::tokens::{self, Token};
 use super::typed::{
     Comparison, Definition, ExceptionId, Item, Origin, Role, Scheme, Type, TypeId, TypeVar, VarId,
@@ -23,11 +23,13 @@ pub struct Fingerprint<'a> {
     index: &'a Index,
     numbers: HashMap<Own, usize>,
     pub tokens: Vec<Token<'a>>,
+    /// Whether the names in the sides' private recursive types count for nothing.
+    pub nameless: bool,
 }
 
 impl<'a> Fingerprint<'a> {
     pub fn new(typed: &'a Comparison, index: &'a Index) -> Self {
-        Self { typed, index, numbers: HashMap::default(), tokens: Vec::new() }
+        Self { typed, index, numbers: HashMap::default(), tokens: Vec::new(), nameless: false }
     }
 
     pub fn item(&mut self, item: &'a Item) {
@@ -125,7 +127,14 @@ impl<'a> Fingerprint<'a> {
         } else if !self.number(Own::Type(id)) {
             return;
         }
-        self.text(&declaration.name);
+        let shared = self.index.canonical(id) != id;
+        let recursive = || reached(self.typed, declared_types(self.typed, id)).contains(&id);
+        let nameless = self.nameless
+            && !shared
+            && matches!(role, Some(Role::Before | Role::After))
+            && recursive();
+        let name = |name: &'a str| if nameless { "" } else { name };
+        self.text(name(&declaration.name));
         self.form("unboxed", usize::from(declaration.unboxed));
         self.form("parameters", declaration.parameters.len());
         declaration
@@ -136,7 +145,7 @@ impl<'a> Fingerprint<'a> {
             Definition::Variant(cases) => {
                 self.form("variant", cases.len());
                 for case in cases {
-                    self.text(&case.name);
+                    self.text(name(&case.name));
                     self.form("of", case.arguments.len());
                     case.arguments.iter().for_each(|ty| self.ty(ty));
                 }
@@ -144,7 +153,7 @@ impl<'a> Fingerprint<'a> {
             Definition::Record { fields, inline } => {
                 self.form(if *inline { "inline" } else { "record" }, fields.len());
                 for field in fields {
-                    self.text(&field.name);
+                    self.text(name(&field.name));
                     self.form("mutable", usize::from(field.mutable));
                     self.ty(&field.ty);
                 }

@@ -34,12 +34,15 @@ struct Powers {
     allocates: bool,
     /// Call an unknown function.
     calls_out: bool,
+    /// See what the core cannot, such as whether immutable data is shared.
+    pries: bool,
 }
 
 impl std::ops::BitOrAssign for Powers {
     fn bitor_assign(&mut self, other: Self) {
         self.allocates |= other.allocates;
         self.calls_out |= other.calls_out;
+        self.pries |= other.pries;
     }
 }
 
@@ -151,6 +154,12 @@ impl Graph {
             let own = nodes.iter().filter(|&&node| self.nodes[node].side == side);
             own.map(|&node| (self.nodes[node].functor, self.item(typed, node))).collect()
         })
+    }
+
+    /// Whether the code of a unit may see what the core cannot.
+    pub fn pries(&self, typed: &Comparison, members: &Members) -> bool {
+        let definers = self.definers(members.exports.iter().map(|&it| &typed.interface.values[it]));
+        definers.iter().chain(&members.running).any(|&node| self.nodes[node].powers.pries)
     }
 
     /// What runs when the module is loaded, and when each functor is applied.
@@ -290,10 +299,10 @@ fn only_raises(typed: &Comparison, token: Token) -> bool {
 
 /// `library` has the powers of the library's items so far.
 fn own_powers(typed: &Comparison, index: &Index, library: &[Powers], token: Token) -> Powers {
-    const ALL: Powers = Powers { allocates: true, calls_out: true };
-    let allocates = |allocates| Powers { allocates, calls_out: false };
+    const ALL: Powers = Powers { allocates: true, calls_out: true, pries: true };
+    let allocates = |allocates| Powers { allocates, ..Powers::default() };
     let var = match token {
-        Token::Text(_) => return ALL,
+        Token::Text(_) => return Powers { pries: false, ..ALL },
         Token::Allocation(..) | Token::Declared(_) => return allocates(true),
         Token::Member(id, _) => return allocates(is_mutable(typed, id)),
         Token::Use(var) => var,
@@ -309,6 +318,7 @@ fn own_powers(typed: &Comparison, index: &Index, library: &[Powers], token: Toke
         }
         Origin::External { primitive, .. } => match primitive.strip_prefix('%') {
             Some("makemutable" | "bytes_of_string" | "skolem.array_of_list") => allocates(true),
+            Some("eq" | "noteq") => Powers { pries: true, ..Powers::default() },
             None
             | Some(
                 "skolem.output" | "skolem.error_output" | "skolem.unknown" | "skolem.unsupported",
