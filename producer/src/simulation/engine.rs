@@ -132,6 +132,12 @@ impl<'a, 'b> Engine<'a, 'b> {
                 Err(Fail::Stuck(_)) if self.script.has_new_functions() => {
                     self.script.roll_back(mark)
                 }
+                // Laws in the programs' own functions leave less to prove.
+                Ok(())
+                    if self.script.has_new_functions() && self.script.logic.leans_on_invented =>
+                {
+                    self.script.roll_back(mark)
+                }
                 outcome => return outcome,
             }
         }

@@ -28,6 +28,8 @@ pub(crate) struct Logic {
     /// Those among them that no program has, by their names and the types of their lists.
     pub(super) vocabulary: HashMap<(String, TypeId), Value>,
     pub(super) invented: Vec<FunctionId>,
+    /// Whether a law has been stated with one of those.
+    pub(super) leans_on_invented: bool,
     /// The fewest of the programs' own that there have been when laws were guessed.
     pub(super) consulted: usize,
     /// For each function that has been asked about, the theorems that bound its result's size.
@@ -180,6 +182,10 @@ impl Script<'_> {
                     let fact = session.values.truth(claim)?;
                     if !goal.facts.holds(&session.values, fact)? {
                         goal = self.then(goal, Step::Typed(side, claim.id()))?;
+                        // A test must not take the recogniser for some unknown function.
+                        if self.guesses_laws() {
+                            self.sort(ty)?;
+                        }
                     }
                 }
             }

@@ -17,6 +17,9 @@ const FUEL: u32 = 600;
 const DEPTH: u32 = 120;
 /// How many values of each sort are kept to draw from.
 const POOL: u64 = 160;
+/// How many computed values of each sort are kept, and how large they may be.
+const MEMORIES: usize = 48;
+const REMEMBERED_SIZE: i64 = 9;
 /// How many assignments a test tries.
 const TRIALS: u64 = 300;
 
@@ -43,6 +46,8 @@ pub(super) struct Ground {
     codes: HashMap<u64, Datum>,
     results: HashMap<u64, Option<Datum>>,
     pools: HashMap<Sort, Vec<Datum>>,
+    /// Data that has been computed lately. It meets conditions that drawn data seldom does.
+    memories: HashMap<Sort, Vec<Datum>>,
     /// The arguments of the applications under way.
     stack: Vec<Datum>,
     fuel: u32,
@@ -60,6 +65,20 @@ impl Ground {
         self.cells.push(Cell { tag, fields: fields.into(), size });
         self.codes.insert(key, code);
         code
+    }
+
+    pub fn remember(&mut self, sort: Sort, datum: Datum) {
+        if matches!(sort, Sort::Data(_)) && self.size(datum) <= REMEMBERED_SIZE {
+            let known = self.memories.entry(sort).or_default();
+            if !known.contains(&datum) {
+                known.push(datum);
+                known.drain(..known.len().saturating_sub(MEMORIES));
+            }
+        }
+    }
+
+    pub fn recall(&self, sort: Sort, number: u64) -> Option<Datum> {
+        self.memories.get(&sort).map(|known| known[number as usize % known.len()])
     }
 
     pub fn parts(&self, datum: Datum) -> Option<(u32, &[Datum])> {

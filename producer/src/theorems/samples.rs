@@ -140,6 +140,9 @@ impl Theory {
                 let chance = (digest((trial, index)) >> 8) % 10;
                 if chance < 3 {
                     env[index] = ground.draw(&signature.terms.sorts, sort, chance / 2);
+                } else if chance < 6 {
+                    env[index] =
+                        ground.recall(sort, digest((index, trial)) >> 8).unwrap_or(env[index]);
                 }
             }
             for &(variable, tag) in &constants {
@@ -158,6 +161,9 @@ impl Theory {
             if rows.len() == count {
                 break;
             }
+        }
+        for (&term, &datum) in rows.iter().flat_map(|row| observed.iter().zip(row)) {
+            ground.remember(signature.terms.sort(term), datum);
         }
         let row =
             |row: Vec<Datum>| row.into_iter().map(|it| to_value(ground, values, it)).collect();

@@ -15,7 +15,7 @@ use crate::simulation::testing::BREACHES;
 use crate::simulation::vocabulary::Vocabulary;
 use crate::theorems::Sort;
 use foldhash::HashMap;
-use skolem_spec::{Side, Symbol, Type};
+use skolem_spec::{Expr, Side, Symbol, Type};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::theory::ordinary;
 use skolem_verify::kernel::values::Value;
@@ -140,7 +140,8 @@ impl Abstraction {
         let count = typed.len();
         let mut outside = self.setting.others.clone();
         self.shapes.iter().for_each(|shape: &Shape| shape.fixed(&mut outside));
-        for it in outside {
+        // A call on one side only is summarised for all arguments.
+        for it in outside.into_iter().filter(|_| self.setting.callees != 1) {
             let is_built = script.session.values.as_constructor(it.value).is_some();
             if !is_built && is_opaque(script.session.types.get(it.ty)?) {
                 self.laws.sorted.push((it.value, script.sort(it.ty)?));
@@ -158,7 +159,15 @@ impl Abstraction {
                 let (bit, ty) = (1 << atoms.len(), ordinary(types, ty)?);
                 let data = if is_opaque(types.get(ty)?) { bit } else { 0 };
                 own |= if place < count { bit } else { 0 };
-                atoms.push(Term { value, ty, atoms: bit, data, depth: 0, invented: 0 });
+                atoms.push(Term {
+                    value,
+                    ty,
+                    atoms: bit,
+                    data,
+                    depth: 0,
+                    invented: 0,
+                    is_unary: false,
+                });
             }
         }
         let mut constants = vec![Term::constant(Value::FALSE, int)];
@@ -256,6 +265,10 @@ impl Abstraction {
                 stated.push(law);
             }
         }
+        let (logic, values) = (&mut script.logic, &script.session.values);
+        logic.leans_on_invented |= subterms(values, &stated).into_iter().any(|term| {
+            matches!(values.node(term), Expr::Apply(Symbol::Defined(id), _) if logic.invented.contains(id))
+        });
         let typings = self.typings(script, &params, &stated)?;
         self.laws.stated = [stated, typings].concat();
         Ok(())
@@ -317,6 +330,10 @@ fn candidates(script: &mut Script, terms: &[Term], own: u64) -> Search<Vec<Value
     }
     let bool = session.types.intern(Type::Bool);
     for it in terms.iter().filter(|it| it.ty == bool && it.depth > 0 && it.data & own != 0) {
+        // Of `all (append a b)` and the like, the laws about `a` and about `b` say enough.
+        if it.depth == 2 && it.invented == 2 && it.is_unary {
+            continue;
+        }
         let rank = (2, it.depth, it.invented, it.atoms.count_ones());
         laws.push((rank, it.value));
         if it.depth == 1 && it.atoms != it.data {

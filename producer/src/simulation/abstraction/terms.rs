@@ -22,11 +22,13 @@ pub(super) struct Term {
     /// How many functions it applies, and how many of those no program has.
     pub depth: u32,
     pub invented: u32,
+    /// Whether its outermost function has one parameter.
+    pub is_unary: bool,
 }
 
 impl Term {
     pub(super) fn constant(value: Value, ty: TypeId) -> Self {
-        Self { value, ty, atoms: 0, data: 0, depth: 0, invented: 0 }
+        Self { value, ty, atoms: 0, data: 0, depth: 0, invented: 0, is_unary: false }
     }
 }
 
@@ -42,9 +44,9 @@ pub(super) fn enumerate(
         let mut found = Vec::new();
         for function in &logic.functions {
             let is_invented = logic.invented.contains(&function.id);
-            // A constant serves only as the start of an accumulator.
+            // A constant serves only as the start of an accumulator, or as a separator.
             let takes = |it: &&Term| match it.atoms {
-                0 => depth == 1 && !is_invented && it.ty == function.result,
+                0 => !is_invented && it.ty == function.result,
                 _ => it.depth == 0 || it.data != 0,
             };
             let usable: Vec<_> = all.iter().filter(takes).copied().collect();
@@ -57,6 +59,7 @@ pub(super) fn enumerate(
                 let mut term = Term {
                     depth,
                     invented: is_invented.into(),
+                    is_unary: args.len() == 1,
                     ..Term::constant(value, function.result)
                 };
                 for arg in args {
