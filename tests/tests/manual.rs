@@ -1,11 +1,18 @@
 //! The examples in the pages on hints do what the pages say.
 //!
 //! A page's `ocaml` blocks make one file. Each claim in it is proved, unless a `text` block follows
-//! its own: that is then part of the reason why it is not.
+//! its own: that is then part of the reason why it is not. An `ml` block quotes a file of
+//! `certs/ocaml`.
 
 use skolem::{Options, Source, Verdict, prove};
 use std::path::Path;
 use std::time::Duration;
+
+fn is_in_the_gallery(code: &str) -> bool {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../certs/ocaml");
+    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    files.flat_map(std::fs::read_to_string).any(|text| text.contains(code))
+}
 
 fn check(page: &str) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page);
@@ -15,6 +22,7 @@ fn check(page: &str) {
         match block.split_once('\n').unwrap() {
             ("ocaml", code) => (file, last) = (file + code, code),
             ("text", message) => failures.push((last.split(' ').nth(1).unwrap(), message.trim())),
+            ("ml", code) => assert!(is_in_the_gallery(code), "{page} misquotes:\n{code}"),
             (other, _) => panic!("{page} has a block of kind {other:?}"),
         }
     }

@@ -32,6 +32,17 @@ fn clients_tell_apart_what_a_careless_kernel_would_equate() {
            === fun k -> k (fun u -> ()); 0",
         ": (name -> bool) * (unit -> name) = let n = new () in ((fun x -> x = n), (fun u -> n))
            === let n = new () in ((fun x -> false), (fun u -> n))",
+        "(x : 'a) (y : 'a) : 'a = x === y",
+        "(f : unit -{al}-> 'a) : 'a * 'a = (f (), f ()) === let x = f () in (x, x)",
+        "(a : 'a ref) (b : int ref) (x : 'a) : 'a = a := x; b := 0; !a === a := x; b := 0; x",
+        ": exists t. (unit -> t) * (t * t -> int) =
+           ((fun u -> ref 0), (fun (a, b) -> a := 1; b := 2; !a)) === ((fun u -> 0), (fun p -> 1))",
+        ": exists t. (unit -> t) * (t -> bool) =
+           let n = ref 0 in ((fun u -> n := !n + 1; !n), (fun z -> z = !n))
+           === ((fun u -> 0), (fun z -> true))",
+        ": exists t. (unit -> t) * (t -> unit) * (t * (unit -> unit) -> bool) =
+           ((fun u -> ref 0), (fun c -> c := !c + 1), (fun (c, f) -> let n = !c in f (); n = !c))
+           === ((fun u -> 0), (fun c -> ()), (fun (c, f) -> f (); true))",
     ];
     for pair in pairs {
         assert!(on_deep_stack(|| read(pair).difference(200)).is_some(), "{pair}");
@@ -49,6 +60,9 @@ fn clients_keep_to_effects_and_observe_only_termination() {
         ": name -> bool = let n = new () in fun x -> x = n === fun x -> false",
         ": int = let rec f = fun n -> if n = 0 then 0 else 1 + f (n - 1) in f 2000 === 2000",
         ": int * int * int * int = (-7 / 2, -7 mod -2, 7 / 0, 7 mod 0) === (-4, 1, 0, 7)",
+        "(f : unit -{rd r}-> 'a) : 'a * 'a = (f (), f ()) === let x = f () in (x, x)",
+        ": exists t. t * (t -> bool) =
+           let n = new () in (n, (fun x -> x = n)) === (7, (fun x -> true))",
     ];
     for pair in pairs {
         assert_eq!(on_deep_stack(|| read(pair).difference(50)), None, "{pair}");

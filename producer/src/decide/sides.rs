@@ -15,9 +15,9 @@ use skolem_verify::kernel::simulation::Purpose;
 use skolem_verify::kernel::types::Types;
 
 /// The work for showing that a term realises a model that no hint vouches for.
-const MODEL_WORK: u64 = 20_000_000;
+const MODEL_WORK: u64 = 50_000_000;
 /// The same where the claim has invariants or summaries.
-const HINTED_WORK: u64 = 10 * MODEL_WORK;
+const HINTED_WORK: u64 = 4 * MODEL_WORK;
 
 /// A side with the proof of its typing.
 pub(super) struct TypedTerm {

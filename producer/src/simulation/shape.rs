@@ -234,7 +234,9 @@ impl Shaper<'_, '_> {
         let mut unrelatable = false;
         for leaf in shape.leaves().into_iter().filter(|leaf| leaf.kind == Kind::Opaque) {
             let cell = matches!(self.session.types.get(leaf.ty)?, Type::Ref(..));
-            unrelatable |= (conditional && !self.session.types.is_plain(leaf.ty)?)
+            // In the alternatives not taken a list is empty, and so related to another empty one.
+            let list = matches!(self.session.types.get(leaf.ty)?, Type::List(_));
+            unrelatable |= (conditional && !list && !self.session.types.is_plain(leaf.ty)?)
                 || (cell
                     && closures > 0
                     && matches!(self.session.types.get(shape.ty)?, Type::Arrow(..)));

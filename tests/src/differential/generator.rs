@@ -250,7 +250,7 @@ impl Generator {
             Type::Int => "int".into(),
             Type::Bool => "bool".into(),
             Type::Name => "name".into(),
-            Type::Param(name) => name.to_string(),
+            Type::Param(name) | Type::Abstract(name) => name.to_string(),
             Type::Tuple(parts) if parts.is_empty() => "unit".into(),
             Type::Tuple(parts) => format!("({})", each(parts, "").join(" * ")),
             Type::Variant(name, args) => each(args, " ").concat() + name,

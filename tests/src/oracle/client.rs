@@ -17,7 +17,7 @@ const LARGEST_INPUT: i128 = 300;
 #[derive(Clone)]
 struct Memory<'a> {
     hash: Random,
-    /// Integers, names, cells and functions.
+    /// Integers, names, cells, functions and abstract values.
     known: Vec<(Type, Value<'a>)>,
     /// The calls that it may still make. This bounds re-entry.
     calls: usize,
@@ -77,6 +77,8 @@ pub(super) fn play<'a>(
 ) -> Step<Random> {
     let mut hash = Random::new(seed);
     let (unreliable, calls) = (hash.one_in(4), hash.pick(&[1, 3, 6, 12, 24]));
+    let instances: Vec<_> = claim.variables.iter().map(|_| instance(&mut hash)).collect();
+    let hole = claim.hole.instance(&claim.variables, &instances);
     let client = Client {
         claim,
         manner,
@@ -89,14 +91,33 @@ pub(super) fn play<'a>(
     let mut machine = Machine { heap: Vec::new(), fuel, promise, client };
     // A callback that may not allocate needs names and cells from somewhere.
     let counters = (1..claim.regions).map(|region| Type::Ref(Region(region), Type::Int.into()));
-    for ty in counters.chain([Type::Name, claim.hole.clone()]) {
+    for ty in counters.chain([Type::Name, hole.clone()]) {
         machine.stock(&ty)?;
     }
-    machine.see(&claim.hole, &Value::Closure(side, Scope::default()))?;
+    let term = Value::Closure(side, Scope::default());
+    match &hole {
+        // Each run of the term makes new abstract types, so the client has one, and calls more.
+        Type::Arrow(arrow) if claim.hides => {
+            machine.client.memory.calls *= 4;
+            let argument = machine.make(&arrow.from, 0)?;
+            machine.call(arrow, term, argument, true)?;
+        }
+        _ => machine.see(&hole, &term)?,
+    }
     while machine.client.memory.calls > 0 {
         machine.act(1)?;
     }
     Ok(machine.client.memory.hash)
+}
+
+/// What a client takes for a type variable.
+fn instance(random: &mut Random) -> Type {
+    match random.below(5) {
+        0 => Type::Name,
+        1 => Type::Ref(Region::DEFAULT, Type::Int.into()),
+        2 => Type::arrow(Type::Int, Effect::ANY, Type::Int),
+        _ => Type::Int,
+    }
 }
 
 impl<'a> Machine<'a> {
@@ -112,7 +133,12 @@ impl<'a> Machine<'a> {
     /// Makes two names or cells for each place where a type has one.
     fn stock(&mut self, ty: &Type) -> Step<()> {
         match ty {
-            Type::Name | Type::Ref(..) => (0..2).try_for_each(|_| self.fresh(ty).map(drop)),
+            Type::Name | Type::Ref(..) => {
+                if let Type::Ref(_, content) = ty {
+                    self.stock(content)?;
+                }
+                (0..2).try_for_each(|_| self.fresh(ty).map(drop))
+            }
             Type::Tuple(parts) | Type::Variant(_, parts) => {
                 parts.iter().try_for_each(|part| self.stock(part))
             }
@@ -157,6 +183,7 @@ impl<'a> Machine<'a> {
                 self.fresh(ty)?
             }
             Type::Name | Type::Ref(..) => self.recall(|known| known == ty).ok_or(STUCK)?.1,
+            Type::Abstract(_) => self.recall(|known| known == ty).ok_or(Stop::Abandoned)?.1,
             Type::Arrow(arrow) => match self.recall(|known| known == ty) {
                 Some((_, function)) if self.hash().one_in(4) => function,
                 _ => {
@@ -215,7 +242,7 @@ impl<'a> Machine<'a> {
                     return Ok(());
                 }
             }
-            (Type::Arrow(_), Value::Closure(..) | Value::Callback(_)) => {}
+            (Type::Arrow(_), Value::Closure(..) | Value::Callback(_)) | (Type::Abstract(_), _) => {}
             _ => return Err(STUCK),
         }
         self.client.memory.learn(ty, value);
@@ -285,7 +312,11 @@ impl<'a> Machine<'a> {
             self.read().and_then(|()| self.write())?;
             let callable = |ty: &Type| matches!(ty, Type::Arrow(to) if effect.allows(to.effect));
             if let Some((Type::Arrow(arrow), function)) = self.recall(callable) {
-                let argument = self.make(&arrow.from, 0)?;
+                let argument = match self.make(&arrow.from, 0) {
+                    // It has yet to be given an abstract value that the function needs.
+                    Err(Stop::Abandoned) if self.client.claim.hides => continue,
+                    argument => argument?,
+                };
                 if self.client.manner.stuttering && arrow.effect.is_repeatable() {
                     self.call(&arrow, function.clone(), argument.clone(), false)?;
                 }

@@ -3,12 +3,13 @@
 use super::syntax::{
     Claim, Declaration, Effect, Function, Operator, Pattern, Region, Term, Type, Variants,
 };
+use std::collections::BTreeSet;
 
 type Read<T> = Result<T, String>;
 
 /// Each before its prefixes.
 const SYMBOLS: &str =
-    "=== =/= }-> -{ -> :: := <= >= <> && || [] ( ) [ ] { } , ; : | & ! = < > + - * /";
+    "=== =/= }-> -{ -> :: := <= >= <> && || [] ( ) [ ] { } , ; : | & ! = < > + - * / .";
 const KEYWORDS: &str = "and claim else fun if in let match mod of rec then type with";
 /// From the loosest to the tightest.
 const LEVELS: [&str; 7] = [":=", "||", "&&", "= <> < <= > >=", "::", "+ -", "* / mod"];
@@ -39,7 +40,7 @@ impl Claim {
     /// The error shows where reading stopped.
     pub fn read(text: &str) -> Read<Self> {
         let tokens = tokens(text)?;
-        let mut reader = Reader { tokens: &tokens, regions: vec![""] };
+        let mut reader = Reader { tokens: &tokens, regions: vec![""], hidden: Vec::new() };
         let mut variants = Variants::default();
         while reader.eat("type") || reader.eat("and") {
             reader.declaration(&mut variants)?;
@@ -58,6 +59,13 @@ impl Claim {
             reader.expect(")")?;
         }
         reader.expect(":")?;
+        if tokens.contains(&".") {
+            reader.expect("exists")?;
+            while !reader.eat(".") {
+                let name = reader.word()?;
+                reader.hidden.push(name);
+            }
+        }
         let result = reader.ty()?;
         let effect = match reader.eat("&") {
             true => reader.expect("{").and_then(|()| reader.effect("}"))?,
@@ -73,13 +81,18 @@ impl Claim {
         constants.sort_unstable();
         constants.dedup();
         let hole = Type::arrow(Type::Tuple(types.into()), effect, result);
-        Ok(Self { variants, regions: reader.regions.len() as u32, hole, sides, constants })
+        let quoted: BTreeSet<_> = tokens.iter().filter(|token| token.starts_with('\'')).collect();
+        let variables = quoted.into_iter().map(|&name| Type::Param(name.into())).collect();
+        let (regions, hides) = (reader.regions.len() as u32, !reader.hidden.is_empty());
+        Ok(Self { variants, regions, hole, variables, hides, sides, constants })
     }
 }
 
 struct Reader<'a> {
     tokens: &'a [&'a str],
     regions: Vec<&'a str>,
+    /// The abstract types.
+    hidden: Vec<&'a str>,
 }
 
 impl<'a> Reader<'a> {
@@ -186,6 +199,7 @@ impl<'a> Reader<'a> {
                 }
                 ("ref", [content]) => Type::Ref(Region::DEFAULT, content.clone().into()),
                 (name, []) if name.starts_with('\'') => Type::Param(name.into()),
+                (name, []) if self.hidden.contains(&name) => Type::Abstract(name.into()),
                 (name, args) => Type::Variant(name.into(), args.into()),
             }];
         }

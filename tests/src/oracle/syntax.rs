@@ -70,7 +70,9 @@ pub(crate) enum Type {
     Tuple(Rc<[Type]>),
     /// A list, an option or a declared variant, with its arguments.
     Variant(Rc<str>, Rc<[Type]>),
+    /// A variant's parameter, or a claim's type variable.
     Param(Rc<str>),
+    Abstract(Rc<str>),
     Ref(Region, Rc<Type>),
     Arrow(Rc<Arrow>),
 }
@@ -91,11 +93,12 @@ impl Type {
         Self::Arrow(Arrow { from, effect, to }.into())
     }
 
-    fn instance(&self, params: &[Self], args: &[Self]) -> Self {
+    pub(crate) fn instance(&self, params: &[Self], args: &[Self]) -> Self {
         let each = |types: &[Self]| types.iter().map(|ty| ty.instance(params, args)).collect();
         match self {
             Self::Tuple(parts) => Self::Tuple(each(parts)),
             Self::Variant(name, parts) => Self::Variant(name.clone(), each(parts)),
+            Self::Ref(region, content) => Self::Ref(*region, content.instance(params, args).into()),
             Self::Arrow(arrow) => {
                 let [from, to] = [&arrow.from, &arrow.to].map(|ty| ty.instance(params, args));
                 Self::arrow(from, arrow.effect, to)
@@ -201,6 +204,9 @@ pub struct Claim {
     pub(crate) variants: Variants,
     pub(crate) regions: u32,
     pub(crate) hole: Type,
+    /// Its type variables, and whether it has abstract types.
+    pub(crate) variables: Vec<Type>,
+    pub(crate) hides: bool,
     pub(crate) sides: Vec<Function>,
     /// The integers that its text mentions, which are worth trying as inputs.
     pub(crate) constants: Vec<i128>,

@@ -7,12 +7,15 @@ use crate::simulation::script::Search;
 use crate::simulation::shape::{Kind, Leaf, Shape, Typed, erased};
 use crate::simulation::subject::Subject;
 use dashu_int::IBig;
-use skolem_spec::{Expr, Side, Symbol};
+use skolem_spec::{Expr, Side, Symbol, TypeId};
 use skolem_verify::kernel::simulation::Session;
+use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::values::{Value, Values, children};
 
 /// The most numbers whose differences, products or quotients are tracked.
 const PAIRED: usize = 7;
+/// The most pairs of types that are compared to tell whether one is another renamed.
+const RENAMED: usize = 32;
 
 impl Abstraction {
     /// Forgets all states, and sets up the candidates for the present leaves and guards.
@@ -158,7 +161,8 @@ impl Abstraction {
         }
         for (value, Leaf { side, ty, .. }) in opaque {
             for other in &earlier {
-                if erased(session, other.ty)? != erased(session, ty)? {
+                let renamed = other.side != side && is_renamed(session.types, other.ty, ty)?;
+                if !renamed && erased(session, other.ty)? != erased(session, ty)? {
                     continue;
                 } else if other.side == side || session.types.is_plain(ty)? {
                     let equal = session.values.equal(value, other.value)?;
@@ -181,4 +185,22 @@ impl Abstraction {
         }
         Ok(())
     }
+}
+
+/// Whether two plain types differ in the names of their variants at most, and so have the same values.
+fn is_renamed(types: &mut Types, a: TypeId, b: TypeId) -> Search<bool> {
+    let (mut todo, mut seen) = (vec![(a, b)], foldhash::HashSet::default());
+    while let Some((a, b)) = todo.pop() {
+        if a == b || !seen.insert((a, b)) {
+            continue;
+        }
+        let arities = |cases: &[Vec<TypeId>]| cases.iter().map(Vec::len).collect::<Vec<_>>();
+        match (types.constructors(a), types.constructors(b)) {
+            (Ok(xs), Ok(ys)) if arities(&xs) == arities(&ys) && seen.len() < RENAMED => {
+                todo.extend(xs.concat().into_iter().zip(ys.concat()))
+            }
+            _ => return Ok(false),
+        }
+    }
+    Ok(types.is_plain(a)?)
 }

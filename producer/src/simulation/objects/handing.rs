@@ -10,9 +10,11 @@ use crate::simulation::locations::ids;
 use crate::simulation::motion::Motion;
 use crate::simulation::passing::{called_pair, calls};
 use crate::simulation::script::{Fail, Search, follows, only};
-use crate::simulation::shape::Typed;
-use skolem_spec::{LocationId, Side, Step, Symbol, TypeId};
+use crate::simulation::shape::{Typed, fields};
+use crate::simulation::subject::Subject;
+use skolem_spec::{LocationId, Side, Step, Symbol, Type, TypeId};
 use skolem_verify::kernel::meter::spend;
+use skolem_verify::kernel::simulation::Session;
 use skolem_verify::kernel::simulation::goal::{Control, Exit, Goal};
 use skolem_verify::kernel::simulation::locations::{Entry, Since};
 use skolem_verify::kernel::types::Part;
@@ -20,6 +22,19 @@ use skolem_verify::kernel::values::Value;
 
 /// The most forms of one abstract type.
 const FORMS: usize = 8;
+
+/// A value with an unknown for each option among its components.
+fn blur(session: &mut Session, subject: &Subject, typed: Typed, unknown: Value) -> Search<Value> {
+    match session.types.get(typed.ty)? {
+        Type::Option(_) => return Ok(unknown),
+        Type::Tuple(_) => {}
+        _ => return Ok(typed.value),
+    }
+    let Some((head, parts)) = fields(session, subject, typed)? else { return Ok(typed.value) };
+    let parts = parts.into_iter().flatten().map(|part| blur(session, subject, part, unknown));
+    let parts = parts.collect::<Search<_>>()?;
+    Ok(session.values.apply(head, parts)?)
+}
 
 impl Interpreter<'_, '_, '_> {
     /// Closes the objects and packs the first value that needs it. If there is one, it also proves
@@ -249,7 +264,14 @@ impl Interpreter<'_, '_, '_> {
         let mut setting = Setting::new(self.engine.plan.precision, goal, &numbers);
         setting.unknowns = guess.unknowns;
         let session = &mut self.engine.script.session;
-        let abstraction = Abstraction::new(session, self.engine.subject, setting, roots)?;
+        let mut abstraction = Abstraction::new(session, self.engine.subject, setting, roots)?;
+        if guess.ties.whole_options {
+            let unknown = session.values.unknown(goal.facts.unknowns)?;
+            let blurred =
+                roots.iter().map(|&root| blur(session, self.engine.subject, root, unknown));
+            let blurred = blurred.collect::<Search<Vec<_>>>()?;
+            abstraction.widen(session, self.engine.subject, &blurred)?;
+        }
         guess.forms.push(Form::new(ty, anatomy, abstraction));
         Ok((guess.forms.len() - 1, true))
     }

@@ -4,9 +4,9 @@ use super::{Interpreter, Located};
 use crate::simulation::locations::Address;
 use crate::simulation::script::{Fail, Search};
 use crate::simulation::shape::{Typed, fields};
+use crate::simulation::subject::grows;
 use skolem_spec::{Side, Symbol, Type, TypeId};
 use skolem_verify::kernel::simulation::goal::Goal;
-use skolem_verify::kernel::types::Part;
 use skolem_verify::kernel::values::{Value, Values};
 
 /// The most cells of one object.
@@ -161,16 +161,7 @@ impl Interpreter<'_, '_, '_> {
         if matches!(session.types.get(typed.ty)?, Type::Ref(..) | Type::Abstract(..) | Type::Name) {
             return self.cell(goal, typed, depth, into);
         }
-        let grows = match *session.types.get(typed.ty)? {
-            Type::List(_) => true,
-            Type::Variant(id, ..) => {
-                let fields = session.types.constructors(typed.ty)?.concat();
-                let mut parts = fields.into_iter().flat_map(|field| session.types.parts(field));
-                parts.any(|parts| parts.contains(&Part::Variant(id)))
-            }
-            _ => false,
-        };
-        let chosen = depth == Depth::Choices && !grows;
+        let chosen = depth == Depth::Choices && !grows(session.types, typed.ty)?;
         if !chosen && session.types.is_plain(typed.ty)? {
             return Ok(None);
         }

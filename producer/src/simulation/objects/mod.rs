@@ -22,7 +22,7 @@ use super::source::Source;
 use super::subject::Subject;
 use form::Form;
 use registry::Registry;
-use skolem_spec::{KindId, Step, TypeId};
+use skolem_spec::{KindId, Step, Type, TypeId};
 use skolem_verify::kernel::simulation::Purpose;
 use skolem_verify::kernel::simulation::goal::{Exit, Goal};
 use skolem_verify::kernel::types::{Part, Types};
@@ -57,12 +57,14 @@ struct Interpretations {
     stated: BTreeMap<usize, (usize, Option<KindId>)>,
 }
 
-/// How abstract values are tied to the state that all of them share.
+/// How abstract values are tied to the state that all of them share, and to defined functions.
 #[derive(Clone, Default)]
 struct Ties {
     /// The locations of which each value knows a state that they have reached.
     sites: Vec<usize>,
     registry: Option<Registry>,
+    /// Whether an option is one leaf, which a law may give its value, and not a choice.
+    whole_options: bool,
 }
 
 /// What is known on the way to the goal at hand.
@@ -198,14 +200,20 @@ impl Interpreter<'_, '_, '_> {
     /// The ties worth trying, the loosest first. Without bounds no location has an `always`.
     fn ties(&mut self, goal: &Goal) -> Search<Vec<Ties>> {
         let mut all = vec![Ties::default()];
+        let types = &self.engine.script.session.types;
+        let parts = types.within(self.objects.types.iter().flat_map(|it| it.representations))?;
+        let has_options = parts.iter().any(|&ty| matches!(types.get(ty), Ok(Type::Option(_))));
+        if has_options && self.engine.script.vocabulary.is_some() {
+            all.push(Ties { whole_options: true, ..Ties::default() });
+        }
         let has_state = |&site: &usize| {
             !self.engine.sites[site].given && !goal.locations[site].state.is_empty()
         };
         let sites: Vec<_> = (0..self.engine.sites.len()).filter(has_state).collect();
         if self.engine.plan.precision.is_bounded() && !sites.is_empty() {
-            all.push(Ties { sites: sites.clone(), registry: None });
+            all.push(Ties { sites: sites.clone(), ..Ties::default() });
             let registries = Registry::candidates(self.engine, goal, &sites)?.into_iter();
-            all.extend(registries.map(|it| Ties { sites: Vec::new(), registry: Some(it) }));
+            all.extend(registries.map(|it| Ties { registry: Some(it), ..Ties::default() }));
         }
         Ok(all)
     }

@@ -1,0 +1,1 @@
+val fib : (int -> int) [@skolem.pure]
