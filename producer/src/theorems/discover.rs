@@ -6,9 +6,9 @@ use super::functions::{Control, Role, Signature};
 use super::generalise::Conjecture;
 use super::ground::{Datum, Ground};
 use super::library::{Library, Statement, head, matches};
-use super::polynomial::Polynomial;
+use super::questions::{Question, counted, extended, rank};
 use super::sorts::Sort;
-use super::terms::{Callee, Op, Term, Terms};
+use super::terms::{Callee, Op, Term};
 
 /// How many samples a right side is fitted to, and how many are drawn to choose them from.
 const SAMPLES: usize = 28;
@@ -18,32 +18,6 @@ const REFITS: usize = 4;
 /// How many functions a right side may choose from.
 const FUNCTIONS: usize = 10;
 
-/// A kind of law, to be sought for a term over the first variables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Question {
-    /// What a call at variables is, in terms of simpler functions.
-    Meaning(Term),
-    /// Whether a call at variables is at least 0, or no larger than an argument.
-    Bound(Term),
-    /// What a call comes to when one argument is a call or a constructor.
-    Composite(Term),
-    /// How a call changes when the range that it runs through gets longer at the far end.
-    Extension(Term),
-    /// Whether a loop over the places of a list, past the first, is the loop over its tail.
-    Shift(Term),
-}
-
-impl Question {
-    pub fn call(self) -> Term {
-        let (Self::Meaning(call)
-        | Self::Bound(call)
-        | Self::Composite(call)
-        | Self::Extension(call)
-        | Self::Shift(call)) = self;
-        call
-    }
-}
-
 /// A statement that passed its tests, and how to use it once it is proved.
 #[derive(Clone, Debug)]
 pub(super) struct Law {
@@ -52,120 +26,6 @@ pub(super) struct Law {
     /// `None` for a bound.
     pub right: Option<Term>,
     pub guard: Term,
-}
-
-/// Functions are explained by those that come earlier in this order.
-fn rank(signature: &Signature, callee: Callee) -> (bool, Callee) {
-    (signature[callee].accumulates(), callee)
-}
-
-/// The questions about single functions that these formulas raise.
-pub(super) fn about_functions(signature: &mut Signature, formulas: &[Term]) -> Vec<Question> {
-    let mut callees = signature.reached(formulas);
-    callees.retain(|&callee| signature.is_recursive(callee));
-    callees.sort_by_key(|&callee| rank(signature, callee));
-    let calls: Vec<_> = callees.into_iter().map(|callee| signature.generic_call(callee)).collect();
-    let kinds = [Question::Meaning, Question::Bound, Question::Shift];
-    calls.into_iter().flat_map(|call| kinds.map(|kind| kind(call))).collect()
-}
-
-/// The questions about calls that are stuck on an argument, innermost first.
-pub(super) fn about_composites(
-    signature: &mut Signature,
-    library: &Library,
-    formulas: &[Term],
-) -> Vec<Question> {
-    let mut questions = Vec::new();
-    for call in signature.terms.subterms(formulas).into_iter().rev() {
-        let Op::Call(callee) = signature.terms.op(call) else { continue };
-        for (index, &arg) in signature.terms.shared_args(call).iter().enumerate() {
-            let drives = matches!(signature[callee].roles[index], Role::Driver | Role::Bound);
-            let terms = &signature.terms;
-            if matches!(terms.op(arg), Op::Data(_)) || (drives && terms.is_call(arg)) {
-                let mut count = 0;
-                let mut args = opened(signature, library, call, &mut count);
-                let inner = opened(signature, library, arg, &mut count);
-                args[index] = signature.terms.rebuild(arg, &inner);
-                let pattern = signature.call(callee, &args);
-                let pattern =
-                    Conjecture::of(&mut signature.terms, &[pattern]).statement.literals[0];
-                questions.push(Question::Composite(pattern));
-            }
-        }
-    }
-    questions
-}
-
-/// Fresh variables for the arguments of a term. Constant accumulators stay if a rule would
-/// otherwise bring them back.
-fn opened(
-    signature: &mut Signature,
-    library: &Library,
-    term: Term,
-    count: &mut usize,
-) -> Vec<Term> {
-    let mut args = signature.terms.args(term).to_vec();
-    let mut kept = Vec::new();
-    if let Op::Call(callee) = signature.terms.op(term) {
-        let generic = signature.generic_call(callee);
-        let generic = counted(&mut signature.terms, generic);
-        if library.rewrite(&mut signature.terms, generic).is_some() {
-            kept.extend(signature[callee].having(Role::Accumulator));
-        }
-    }
-    let sorts = match signature.terms.op(term) {
-        Op::Call(callee) => signature[callee].params.clone(),
-        Op::Data(tag) => signature.terms.sorts.fields(signature.terms.sort(term), tag).to_vec(),
-        _ => Vec::new(),
-    };
-    for (index, (arg, sort)) in args.iter_mut().zip(sorts).enumerate() {
-        if !(kept.contains(&index) && signature.terms.is_constant(*arg)) {
-            *arg = signature.terms.var(*count, sort);
-            *count += 1;
-        }
-    }
-    args
-}
-
-/// For each two calls that differ by one step at the far end of their range: the question, and
-/// the arguments at which its answer is wanted.
-pub(super) fn about_ranges(
-    signature: &mut Signature,
-    library: &Library,
-    seen: &[Term],
-) -> Vec<(Question, Vec<Term>)> {
-    let mut questions = Vec::new();
-    for &call in seen {
-        if extended(signature, call).is_some_and(|(longer, _)| seen.contains(&longer)) {
-            let args = opened(signature, library, call, &mut 0);
-            let terms = &mut signature.terms;
-            let pattern = terms.rebuild(call, &args);
-            let wanted = args.iter().zip(terms.args(call)).filter(|(v, _)| terms.is_variable(**v));
-            questions.push((Question::Extension(pattern), wanted.map(|pair| *pair.1).collect()));
-        }
-    }
-    questions
-}
-
-/// The call with its range one longer, and the new end.
-fn extended(signature: &mut Signature, call: Term) -> Option<(Term, Term)> {
-    let callee = head(&signature.terms, call)?;
-    let function = &signature[callee];
-    let index = function.having(Role::Bound).find(|&index| function.params[index] == Sort::Int)?;
-    let measure = Polynomial::of(&signature.terms, *function.measure.first()?);
-    let terms = &mut signature.terms;
-    let step = measure.coefficient(terms.var(index, Sort::Int)).signum();
-    let mut args = terms.args(call).to_vec();
-    args[index] = terms.linear(step, [(1, args[index])]);
-    (step != 0).then(|| (terms.rebuild(call, &args), args[index]))
-}
-
-/// A numeral is explained by its count.
-fn counted(terms: &mut Terms, term: Term) -> Term {
-    match terms.sorts.numerals(terms.sort(term)) {
-        Some(_) => terms.make(Op::Count, Sort::Int, &[term]),
-        None => term,
-    }
 }
 
 /// How deep calls nest in the arguments that drive their recursion.
@@ -252,11 +112,16 @@ impl Discovery<'_> {
         let deepest = 1 + usize::from(self.signature[own].accumulates());
         let without_itself =
             self.search(&fit, &mut |signature, term| nesting(signature, term) <= deepest);
-        if without_itself.is_some() || !self.signature[own].accumulates() {
+        let is_plain =
+            |law: &Law| law.right.is_some_and(|right| !self.signature.terms.branches(right));
+        if without_itself.as_ref().is_some_and(is_plain) || !self.signature[own].accumulates() {
             return without_itself;
-        } else if let Some(law) = self.affine(&fit, call, own) {
-            return Some(law);
         }
+        self.affine(&fit, call, own).or_else(|| self.neutral(fit, call, own)).or(without_itself)
+    }
+
+    /// A call in terms of the same call with nothing accumulated.
+    fn neutral(&mut self, mut fit: Fit, call: Term, own: Callee) -> Option<Law> {
         let function = self.signature[own].clone();
         let terms = &mut self.signature.terms;
         let mut args = terms.args(call).to_vec();

@@ -93,7 +93,7 @@ impl Ground {
         self.cell(datum).map_or(0, |cell| cell.size)
     }
 
-    /// `None` if it takes too long, overflows, or reads a field that is not there.
+    /// `None` if it takes too long or overflows. A field that is not there is 0, as in the kernel.
     pub fn evaluate(&mut self, signature: &Signature, term: Term, env: &[Datum]) -> Option<Datum> {
         self.stack.clear();
         self.stack.extend(env);
@@ -113,17 +113,12 @@ impl Ground {
                 self.run(signature, args[if holds { 1 } else { 2 }], frame)
             }
             Op::And => {
-                let (mut result, height) = (Some(1), self.stack.len());
                 for &conjunct in args {
-                    match self.run(signature, conjunct, frame) {
-                        Some(0) => return Some(0),
-                        Some(_) => {}
-                        None if self.fuel == 0 => return None,
-                        None => result = None,
+                    if self.run(signature, conjunct, frame)? == 0 {
+                        return Some(0);
                     }
-                    self.stack.truncate(height);
                 }
-                result
+                Some(1)
             }
             op => {
                 let start = self.stack.len();
@@ -151,8 +146,10 @@ impl Ground {
             (Op::Zero | Op::Not, &[a]) => Some((a == 0).into()),
             (Op::NonNeg, &[a]) => Some((a >= 0).into()),
             (Op::Equal, &[a, b]) => Some((a == b).into()),
-            (Op::Is(tag), &[a]) => Some((self.cell(a)?.tag == tag).into()),
-            (Op::Field(index), &[a]) => self.cell(a)?.fields.get(index as usize).copied(),
+            (Op::Is(tag), &[a]) => Some(self.cell(a).is_some_and(|cell| cell.tag == tag).into()),
+            (Op::Field(index), &[a]) => {
+                Some(*self.cell(a).and_then(|cell| cell.fields.get(index as usize)).unwrap_or(&0))
+            }
             (Op::Size, &[a]) => Some(self.size(a)),
             (Op::Count, &[a]) => Some(self.size(a) - 1),
             (Op::Data(tag), _) => {

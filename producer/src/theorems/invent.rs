@@ -5,7 +5,7 @@
 
 use super::export::Exporter;
 use super::functions::{Function, Role, Signature};
-use super::search::Knowledge;
+use super::knowledge::Knowledge;
 use super::sorts::{List, Sort};
 use super::terms::{Callee, Op, Term, Terms};
 use crate::facts::Declarations;

@@ -3,10 +3,10 @@
 
 use super::export::{Exporter, has_sort};
 use super::import::{Importer, parts};
+use super::knowledge::Knowledge;
 use super::library::Lemma;
 use super::proof::{LemmaId, Proof, Source, Split, Steps, Why};
 use super::script::Script;
-use super::search::Knowledge;
 use super::sorts::Sort;
 use super::terms::{Op, Term};
 use super::trace;
