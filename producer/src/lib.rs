@@ -46,7 +46,6 @@ pub mod render;
 mod simulation;
 mod stack;
 pub mod terms;
-#[allow(dead_code, unused_imports)]
 mod theorems;
 mod unknown;
 

@@ -366,7 +366,7 @@ impl Discovery<'_> {
             let leaves = leaves.iter().map(|&leaf| (leaf, column(leaf))).collect();
             let tools = (&mut *self.signature, &mut *self.ground);
             let enumeration = Enumeration::new(tools, (sort, &target), &mut admit, self.allowance);
-            let right = enumeration.explain(&grammar, leaves, 1).into_iter().next()?;
+            let right = enumeration.explain(&grammar, leaves)?;
             match self.law(fit, right) {
                 Ok(law) => return Some(law),
                 Err(counterexample) => samples.push(counterexample),

@@ -137,9 +137,7 @@ pub(super) struct Enumeration<'a> {
     behaviours: HashSet<u64>,
     /// How many more terms may be run.
     allowance: usize,
-    /// How many more explanations are wanted.
-    wanted: usize,
-    found: Vec<Term>,
+    found: Option<Term>,
 }
 
 impl<'a> Enumeration<'a> {
@@ -160,19 +158,12 @@ impl<'a> Enumeration<'a> {
             tried: HashSet::default(),
             behaviours: HashSet::default(),
             allowance,
-            wanted: 0,
-            found: Vec::new(),
+            found: None,
         }
     }
 
-    /// The smallest terms over these leaves that agree with the target wherever it has a value.
-    pub fn explain(
-        mut self,
-        grammar: &Grammar,
-        leaves: Vec<(Term, Column)>,
-        wanted: usize,
-    ) -> Vec<Term> {
-        self.wanted = wanted;
+    /// The smallest term over these leaves that agrees with the target wherever it has a value.
+    pub fn explain(mut self, grammar: &Grammar, leaves: Vec<(Term, Column)>) -> Option<Term> {
         for &constant in &grammar.constants {
             let datum = self.ground.evaluate(self.signature, constant, &[]);
             self.keep(constant, 1, vec![datum; self.target.len()]);
@@ -185,15 +176,11 @@ impl<'a> Enumeration<'a> {
                 self.fill(operator, size, size - 1, &mut Vec::new());
             }
         }
-        if self.found.is_empty() {
-            let joined = self.sum().or_else(|| self.conditional());
-            self.found.extend(joined);
-        }
-        self.found
+        self.found.or_else(|| self.sum()).or_else(|| self.conditional())
     }
 
     fn is_over(&self) -> bool {
-        self.allowance == 0 || self.found.len() >= self.wanted || exhausted()
+        self.allowance == 0 || self.found.is_some() || exhausted()
     }
 
     /// Tries all ways to choose the remaining arguments with this total size.
@@ -243,7 +230,8 @@ impl<'a> Enumeration<'a> {
         let sort = terms.sort(term);
         self.tried.insert(term);
         if sort == self.sort && self.agreement(&column).all(|agrees| agrees) {
-            return self.found.push(term);
+            self.found.get_or_insert(term);
+            return;
         } else if !self.behaviours.insert(digest((sort.number(), &column))) {
             return;
         }

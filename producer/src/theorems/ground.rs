@@ -263,7 +263,7 @@ impl Ground {
     }
 
     /// Gives the variables of a pattern the parts of a value, as far as it matches.
-    fn bind(&self, terms: &Terms, pattern: Term, datum: Datum, env: &mut [Datum]) {
+    pub fn bind(&self, terms: &Terms, pattern: Term, datum: Datum, env: &mut [Datum]) {
         match (terms.op(pattern), self.parts(datum)) {
             (Op::Var(number), _) => env[number as usize] = datum,
             (Op::Data(tag), Some((own, fields))) if tag == own => {

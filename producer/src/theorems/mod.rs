@@ -29,16 +29,18 @@ mod simplify;
 mod sorts;
 mod splits;
 mod terms;
-mod trace;
+#[cfg(test)]
+mod tests;
+
 mod typing;
 mod write;
 
-pub(crate) use sorts::{Constructor, DataId, Sort};
+pub(crate) use sorts::{Constructor, Sort};
 
 use crate::deadline::Deadline;
 use crate::facts::Declarations;
 use case::Origin;
-use effort::ROUNDS;
+use effort::{INVENTING, ROUNDS};
 use export::Exporter;
 use foldhash::HashSet;
 use import::Importer;
@@ -49,6 +51,7 @@ use skolem_spec::{FactProof, Symbol};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::values::{Value, Values};
+use sorts::DataId;
 use terms::{Callee, Term, Terms, exhausted};
 use write::{Declared, Mentioned, Publisher};
 
@@ -125,9 +128,7 @@ impl Theory {
         let group = self.unread.iter().filter_map(read).collect();
         if !exhausted() {
             signature.define(group);
-            for (callee, _) in &self.unread {
-                trace::function(signature, *callee);
-            }
+
             self.unread.clear();
         }
     }
@@ -143,28 +144,14 @@ impl Theory {
         work: u64,
     ) -> Result<FactProof, Stuck> {
         let Found { steps, proof, mentioned } =
-            self.search(values, Some(declarations), facts, extra, work)?;
+            self.search(values, declarations, facts, extra, work)?;
         let mut all = facts.clone();
         let assumed = extra.iter().try_for_each(|&formula| all.assume(values, formula).map(drop));
         let Self { knowledge, declared, .. } = self;
         let mut publisher = Publisher { knowledge, declared, values, declarations };
         let written =
             assumed.and_then(|()| publisher.refutation(all, &mentioned, (&steps, &proof)));
-        written.map_err(|e| {
-            trace::note(0, || format!("NOT WRITTEN {e}"));
-            Stuck::at_start(values, extra)
-        })
-    }
-
-    /// Like [`Theory::refute`], without writing the proof.
-    pub(crate) fn holds(
-        &mut self,
-        values: &mut Values,
-        facts: &Facts,
-        extra: &[Value],
-        work: u64,
-    ) -> bool {
-        self.search(values, None, facts, extra, work).is_ok()
+        written.map_err(|_| Stuck::at_start(values, extra))
     }
 
     /// Proves a formula over parameters of these sorts, and uses it in later searches.
@@ -203,11 +190,10 @@ impl Theory {
         outcome.unwrap_or(Err(Failure::Stuck)).map_err(|failure| stuck(failure == Failure::False))
     }
 
-    /// With `declarations` it may define functions of its own.
     fn search(
         &mut self,
         values: &mut Values,
-        mut declarations: Option<&mut Declarations>,
+        declarations: &mut Declarations,
         facts: &Facts,
         extra: &[Value],
         work: u64,
@@ -217,14 +203,11 @@ impl Theory {
         let formulas: Vec<_> = given.iter().map(|fact| fact.0).collect();
         let relevant = self.knowledge.signature.reached(&formulas);
         let (knowledge, deadline) = (&mut self.knowledge, self.deadline.as_ref());
-        trace::note(0, || format!("GOAL {}", trace::all(&knowledge.signature, &formulas)));
         let mut search = Search::new(knowledge, values, deadline, relevant);
         let (mut left, mut refuted, mut literals) = (work, false, None);
         for (round, effort) in ROUNDS.iter().enumerate() {
             search.round = round;
-            if effort.invents
-                && let Some(declarations) = declarations.take()
-            {
+            if round == INVENTING {
                 // The user has no names for the functions that later goals may mention.
                 literals = search.stuck.take();
                 search.knowledge.invent(search.values, declarations, &search.relevant);
@@ -236,7 +219,6 @@ impl Theory {
             let given: Vec<_> = given.iter().map(step).collect();
             let (outcome, spent) =
                 metered(effort.work.min(left), || search.refute(&mut attempt, &given));
-            trace::note(0, || format!("ROUND {round} {:?} work {spent}", outcome.as_ref().err()));
             left -= spent;
             match outcome {
                 Ok(proof) => return Ok(Found { steps: attempt.steps, proof, mentioned }),

@@ -98,6 +98,14 @@ impl Steps {
         self.equal((formula, Term::TRUE), source, needs)
     }
 
+    /// The caller's facts.
+    pub fn given(&self) -> impl Iterator<Item = Term> {
+        self.0
+            .iter()
+            .filter(|step| matches!(step.source, Source::Given(_)))
+            .map(|step| step.sides.0)
+    }
+
     /// The assumption of a case of the split at this depth.
     pub fn case(&mut self, sides: (Term, Term), depth: u32) -> Why {
         let why = self.equal(sides, Source::Assumed, Vec::new());

@@ -187,6 +187,8 @@ pub(super) struct Typist<'a> {
     pub exporter: Exporter<'a>,
     /// The known formulas from which the sorts of variables follow.
     pub given: Vec<Value>,
+    /// Those of them that are equations of data.
+    pub equations: Vec<Term>,
     /// The conditions of the conditionals that have been entered.
     path: Vec<Value>,
     conditions: Vec<Term>,
@@ -194,9 +196,9 @@ pub(super) struct Typist<'a> {
 
 impl<'a> Typist<'a> {
     pub fn new(signature: &'a Signature, theorems: &'a SortTheorems, script: Script<'a>) -> Self {
-        let (exporter, (given, path, conditions)) =
+        let (exporter, (given, equations, path, conditions)) =
             (Exporter::at_unknowns(signature), Default::default());
-        Self { signature, theorems, script, exporter, given, path, conditions }
+        Self { signature, theorems, script, exporter, given, equations, path, conditions }
     }
 
     pub fn value(&mut self, term: Term) -> Result<Value> {
@@ -300,7 +302,7 @@ impl<'a> Typist<'a> {
                 }
                 return self.script.close(&premises);
             }
-            _ => self.evidence()?,
+            _ => [self.relatives(term)?, self.evidence()?].concat(),
         };
         self.script.derive(goal, &premises)
     }
@@ -323,6 +325,30 @@ impl<'a> Typist<'a> {
             }
         }
         self.script.otherwise(outer)
+    }
+
+    /// What bears on the sort of a variable that is given as equal to something, or as a part of it.
+    fn relatives(&mut self, variable: Term) -> Result<Vec<Value>> {
+        let terms = &self.signature.terms;
+        let mut premises = vec![self.unfolding(variable)?];
+        let all = std::mem::take(&mut self.equations);
+        let (own, others): (Vec<_>, Vec<_>) =
+            all.iter().partition(|&&it| terms.contains(it, variable));
+        // Without its own equations, a variable's sort cannot come to rest on itself.
+        self.equations = others;
+        for &side in own.iter().flat_map(|&equation| terms.args(equation)) {
+            if !terms.contains(side, variable) {
+                premises.extend(self.typed(side));
+                continue;
+            }
+            for part in terms.subterms(&[side]) {
+                if matches!(terms.op(part), Op::Data(_)) && terms.contains(part, variable) {
+                    premises.extend(self.unfolding(part));
+                }
+            }
+        }
+        self.equations = all;
+        Ok(premises)
     }
 
     /// The given facts, with the recognisers of the data in them unfolded.

@@ -8,8 +8,7 @@ use super::library::Lemma;
 use super::proof::{LemmaId, Proof, Source, Split, Steps, Why};
 use super::script::Script;
 use super::sorts::Sort;
-use super::terms::{Op, Term};
-use super::trace;
+use super::terms::{Op, Term, Terms};
 use super::typing::{SortTheorems, Typist, declare, instance};
 use crate::facts::Declarations;
 use foldhash::HashMap;
@@ -41,6 +40,11 @@ pub(super) fn recognised(importer: &mut Importer, values: &Values, fact: Value) 
         _ => None,
     };
     parts(values, &[fact]).into_iter().filter_map(subject).collect()
+}
+
+/// The equations of data among the caller's facts.
+fn equations(terms: &Terms, steps: &Steps) -> Vec<Term> {
+    steps.given().filter(|&fact| terms.op(fact) == Op::Equal).collect()
 }
 
 /// Adds the steps that a proof rests on.
@@ -77,7 +81,8 @@ impl Publisher<'_> {
         let given = facts.iter().collect();
         let script = Script::new(self.values, facts);
         let mut typist = Typist::new(&self.knowledge.signature, &self.declared.sorts, script);
-        typist.given = given;
+        (typist.given, typist.equations) =
+            (given, equations(&self.knowledge.signature.terms, steps));
         let (knowledge, lemmas) = (self.knowledge, &self.declared.lemmas);
         Writer { knowledge, lemmas, own: None, mentioned, steps, typist }.finish(proof)
     }
@@ -86,7 +91,7 @@ impl Publisher<'_> {
     fn prepare(&mut self, steps: &Steps, proof: &Proof, mentioned: &Mentioned) -> Result {
         let (signature, mut used) = (&self.knowledge.signature, BTreeSet::new());
         gather(steps, proof, &mut used);
-        let mut typed = Vec::new();
+        let mut typed = equations(&signature.terms, steps);
         for step in used.into_iter().map(|why| &steps[why]) {
             match &step.source {
                 Source::Lemma(id, args) => {
@@ -246,10 +251,7 @@ impl Writer<'_> {
                 premises.extend(self.typist.shapes(term).into_iter().flatten());
             }
         }
-        self.typist.script.derive(goal, &premises).inspect_err(|_| {
-            let shown = || trace::all(&self.knowledge.signature, &mentioned);
-            trace::note(0, || format!("unwritten step {:?}: {}", step.source, shown()));
-        })
+        self.typist.script.derive(goal, &premises)
     }
 
     fn instance(&mut self, theorem: Option<TheoremId>, args: &[Term]) -> Result<Value> {

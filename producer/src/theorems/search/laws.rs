@@ -8,8 +8,6 @@ use crate::theorems::knowledge::{Answer, Knowledge};
 use crate::theorems::library::{Rule, head};
 use crate::theorems::questions::{self, Question};
 use crate::theorems::terms::{Term, exhausted};
-use crate::theorems::trace;
-use skolem_verify::kernel::meter::metered;
 
 impl Search<'_> {
     /// The law that answers a question, unless it is in use already.
@@ -24,12 +22,7 @@ impl Search<'_> {
             _ => {}
         }
         let relevant = &self.relevant;
-        let mut discovery = Discovery { signature, ground, library, relevant, allowance };
-        let (law, spent) = metered(u64::MAX, || discovery.answer(question));
-        trace::note(self.open.len() as u32 + 1, || {
-            let call = question.call();
-            format!("? {} {} work {spent}", trace::all(signature, &[call]), law.is_some())
-        });
+        let law = Discovery { signature, ground, library, relevant, allowance }.answer(question);
         // Tests that were cut short show nothing.
         (!exhausted()).then_some(())?;
         answers

@@ -8,7 +8,6 @@ use crate::theorems::library::{Lemma, Statement};
 use crate::theorems::mutual::{Joint, are_entwined};
 use crate::theorems::proof::{LemmaId, Proof, Source, Steps};
 use crate::theorems::terms::Term;
-use crate::theorems::trace;
 use skolem_verify::kernel::meter::metered;
 use std::sync::Arc;
 
@@ -54,12 +53,7 @@ impl Search<'_> {
         self.knowledge.statuses.insert(statement.clone(), Status::Open);
         self.open.push((statement.clone(), None));
         let share = self.effort().work / (1 + self.open.len() as u64).pow(2) * 2 / doubt;
-        let shown = |search: &Self| trace::all(&search.knowledge.signature, &statement.literals);
-        trace::note(self.open.len() as u32, || format!("try {lemmas}: {}", shown(self)));
-        let (outcome, spent) = metered(share, || self.induct(statement, lemmas, share));
-        trace::note(self.open.len() as u32, || {
-            format!("{:?} work {spent}", outcome.as_ref().err())
-        });
+        let (outcome, _) = metered(share, || self.induct(statement, lemmas, share));
         self.open.pop();
         let status = match outcome {
             Ok(lemma) => Status::Proved(self.knowledge.library.add(lemma)),

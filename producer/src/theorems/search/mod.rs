@@ -15,7 +15,6 @@ use super::proof::{Depths, Proof, Source, Split, Steps, Why};
 use super::simplify::Simplifier;
 use super::splits::{self, Opening};
 use super::terms::{Callee, Op, Term, exhausted};
-use super::trace;
 use crate::deadline::Deadline;
 use crate::facts::{Verdict, check};
 use skolem_spec::Symbol;
@@ -137,9 +136,6 @@ impl<'a> Search<'a> {
             return Err(Failure::Stuck);
         }
         let terms = &self.knowledge.signature.terms;
-        trace::detail(self.open.len() as u32 + case.depth + 1, || {
-            format!("| {}", trace::all(&self.knowledge.signature, &case.formulas(terms)))
-        });
         if let Some(split) = splits::forced(terms, &case) {
             return self.split(attempt, &case, split, reach);
         }
