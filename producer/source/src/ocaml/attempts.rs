@@ -137,7 +137,8 @@ impl Comparison {
                 place,
             });
         }
-        self.model(&Subject { name, exports, items, place, revealed })
+        let functor = exports.iter().find_map(|export| export.functor).or(members.applied);
+        self.model(&Subject { name, exports, items, place, revealed, functor })
     }
 
     fn is_same<'c>(&'c self, describe: impl Fn(&mut Fingerprint<'c>, usize)) -> bool {

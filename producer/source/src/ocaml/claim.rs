@@ -11,7 +11,7 @@ use super::middle::simplify::simplify;
 use super::middle::types::{Head, Ty};
 use super::shapes::Describer;
 use super::translate::{Findings, Instance, Manner, Res, Translator};
-use super::typed::{Export, Item, Place, Unsupported};
+use super::typed::{Export, FunctorId, Item, Place, Unsupported};
 use super::{Comparison, Modelled, Runnable};
 use crate::elaborate::{Goal, Relation, Term};
 use foldhash::HashSet;
@@ -29,6 +29,8 @@ pub struct Subject<'s> {
     pub items: [Vec<&'s Item>; 2],
     pub place: Place,
     pub revealed: bool,
+    /// The functor that a client must apply first.
+    pub functor: Option<FunctorId>,
 }
 
 /// Programs of the middle language that have no exceptions left.
@@ -154,7 +156,7 @@ impl Lowered {
 
 impl Comparison {
     pub(super) fn model(&self, subject: &Subject) -> Res<Modelled> {
-        let Subject { name, exports, items, place, revealed } = subject;
+        let Subject { exports, items, place, revealed, .. } = subject;
         let mut manner = Manner { wrap: self.wrap, revealed: *revealed, ..Manner::default() };
         loop {
             let mut translator = Translator::new(&self.typed, &self.index, manner.clone(), *place);
@@ -175,7 +177,7 @@ impl Comparison {
                 manner.extreme = true;
             } else if let Some(lowered) = Lowered::new(translator, roots, Ty::tuple(types), *place)?
             {
-                return self.state(name, &lowered, &instances);
+                return self.state(subject, &lowered, &instances);
             } else if std::mem::replace(&mut manner.adapted, true) {
                 return Err(Unsupported {
                     construct: "an attribute on a function that may raise".into(),
@@ -185,10 +187,10 @@ impl Comparison {
         }
     }
 
-    fn state(&self, name: &str, lowered: &Lowered, instances: &[Instance]) -> Res<Modelled> {
+    fn state(&self, subject: &Subject, lowered: &Lowered, instances: &[Instance]) -> Res<Modelled> {
         let mut exporter = Exporter::new(&lowered.code.tables, lowered.variables()?);
         let signature = lowered.signature(&mut exporter);
-        let boundary = self.boundary(lowered, instances, &mut exporter);
+        let boundary = self.boundary(lowered, instances, subject.functor, &mut exporter);
         let mut term = |side: usize| {
             let (program, places) = lowered.program(&mut exporter, &signature, side)?;
             let whole =
@@ -210,7 +212,7 @@ impl Comparison {
         let sides = lowered.findings.unknowns.iter().filter_map(|unknown| unknown.gap);
         let gaps = sides.flat_map(|side| lowered.findings.gaps[side].clone()).collect();
         let goal = Goal {
-            name: name.into(),
+            name: subject.name.into(),
             span: right.span,
             signature,
             relation: Relation::Equivalent,
@@ -232,6 +234,7 @@ impl Comparison {
         &self,
         lowered: &Lowered,
         instances: &[Instance],
+        functor: Option<FunctorId>,
         exporter: &mut Exporter,
     ) -> Boundary {
         let Lowered { code, findings, claim, raising, pool, .. } = lowered;
@@ -259,7 +262,7 @@ impl Comparison {
                 functor,
             });
         }
-        let functor = instances.iter().find_map(|it| it.export.functor);
+
         describer.boundary.functor = functor.and_then(|id| {
             super::arguments::describe(typed, &typed.interface.functors[id.index()])
         });
@@ -268,7 +271,7 @@ impl Comparison {
             form => matches!(form, boundary::Form::Exn),
         };
         if load_raises || describer.boundary.shapes.iter().any(raises) {
-            describer.exceptions(pool, findings);
+            describer.exceptions(pool, findings, functor);
         }
         describer.boundary
     }

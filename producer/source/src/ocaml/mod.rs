@@ -205,12 +205,17 @@ impl Comparison {
             only.is_empty() || unit.exports.iter().any(|&it| only.contains(&exports[it].name))
         });
         let mut loads = false;
-        for load in self.graph.loads().into_iter().filter(|load| !self.is_unchanged(load)) {
+        for load in self
+            .graph
+            .loads(&self.typed, &self.index)
+            .into_iter()
+            .filter(|load| !self.is_unchanged(load))
+        {
             let is_idle = |goal: &Goal| {
                 goal.right.iter().chain([&goal.left]).all(|term| term.program.vars.is_empty())
             };
             match (self.model_members("load", &load, false), &mut units[..]) {
-                (Ok(modelled), _) if is_idle(&modelled.goal) => {}
+                (Ok(modelled), _) if is_idle(&modelled.goal) && modelled.assumes.is_empty() => {}
                 // What `only` leaves out may be anything.
                 (Err(_), _) if !only.is_empty() => {}
                 (Ok(_), [sole]) if self.typed.interface.functors.is_empty() => {

@@ -93,6 +93,10 @@ impl<'a> Fingerprint<'a> {
                     self.text(&variable.name);
                 }
                 self.ty(&variable.scheme.body);
+                self.index
+                    .functor_argument(var)
+                    .into_iter()
+                    .for_each(|argument| self.value(argument));
             }
             Origin::Bound | Origin::Spoiled if self.index.library_item(var).is_none() => {
                 // A type can choose among constructors and fields, in code that is not modelled.

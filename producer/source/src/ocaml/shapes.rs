@@ -11,7 +11,7 @@ use super::middle::signature::Exporter;
 use super::middle::types::{Head, Tables, Ty, Visibility};
 use super::reach::{bare, fields_of};
 use super::translate::Findings;
-use super::typed::{Comparison, Definition, Fidelity, Label, Type, TypeId};
+use super::typed::{Comparison, Definition, Fidelity, FunctorId, Label, Type, TypeId};
 use foldhash::HashMap;
 
 pub struct Describer<'d, 'e> {
@@ -50,7 +50,8 @@ impl Describer<'_, '_> {
         grounds.iter().zip(types).map(|(ground, ty)| self.shape(ground, ty)).collect()
     }
 
-    pub fn exceptions(&mut self, pool: &Pool, findings: &Findings) {
+    /// A client can name the exceptions of a functor only if it has `applied` that.
+    pub fn exceptions(&mut self, pool: &Pool, findings: &Findings, applied: Option<FunctorId>) {
         self.boundary.exn = Some(self.exporter.stated(&pool.ty));
         for (position, member) in (0..).zip(&pool.members) {
             let fields = self.tables.fields(&pool.ty, position, None);
@@ -63,15 +64,20 @@ impl Describer<'_, '_> {
                     match (self.tables.exceptions[tag as usize], findings.public.get(&tag)) {
                         (_, Some(&id)) => {
                             let exception = self.typed.exception(id);
-                            let own = self
+                            let shared = self
                                 .typed
                                 .interface
                                 .exceptions
                                 .iter()
-                                .any(|shared| shared.id == id);
+                                .find(|shared| shared.id == id);
+                            let own = shared.is_some();
                             let name = format!("{}{}", if own { "M." } else { "" }, exception.name);
                             let kind = if is_placed(id) {
                                 ExceptionKind::Placed(name)
+                            } else if shared
+                                .is_some_and(|it| it.functor.is_some() && it.functor != applied)
+                            {
+                                ExceptionKind::Private { local: false }
                             } else {
                                 ExceptionKind::Named(name)
                             };

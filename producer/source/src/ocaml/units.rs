@@ -55,6 +55,8 @@ pub struct Members {
     pub running: Vec<usize>,
     /// Whether it has state that the applications of a functor would share, or not share.
     pub spans_functor: bool,
+    /// The functor whose application it is, if it has no values.
+    pub applied: Option<FunctorId>,
     /// The abstract types of its values.
     pub types: Vec<TypeId>,
 }
@@ -114,6 +116,18 @@ impl Graph {
                 }
             }
         }
+        // No item defines an `external` that a functor of the prelude makes, but it needs the argument.
+        for var in typed.interface.values.iter().flat_map(|export| export.sides) {
+            let argument =
+                index.functor_argument(var).and_then(|it| graph.values.get(&it).copied());
+            match (graph.values.get(&var), argument) {
+                (None, Some(argument)) => _ = graph.values.insert(var, argument),
+                (Some(&own), Some(argument)) if argument < own => {
+                    graph.nodes[own].needs.push(argument)
+                }
+                _ => {}
+            }
+        }
         graph
     }
 
@@ -163,17 +177,26 @@ impl Graph {
     }
 
     /// What runs when the module is loaded, and when each functor is applied.
-    pub fn loads(&self) -> Vec<Members> {
+    pub fn loads(&self, typed: &Comparison, index: &Index) -> Vec<Members> {
         let mut scopes = BTreeMap::<_, Members>::new();
         for (number, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.runs) {
             scopes.entry(node.functor).or_default().running.push(number);
+        }
+        let outer = scopes.get(&None).map(|it| it.running.clone()).unwrap_or_default();
+        let is_outer_state = |node: usize| {
+            self.nodes[node].functor.is_none() && self.holds_state(typed, index, node)
+        };
+        for (&functor, load) in scopes.iter_mut().filter(|(functor, _)| functor.is_some()) {
+            load.applied = functor;
+            load.spans_functor = self.closure(load.running.clone()).into_iter().any(is_outer_state);
+            load.running.extend(outer.iter().filter(|_| load.spans_functor));
         }
         scopes.into_values().collect()
     }
 
     /// Whether running a node makes something that two of its users could share.
     fn holds_state(&self, typed: &Comparison, index: &Index, node: usize) -> bool {
-        let Node { runs, powers, .. } = self.nodes[node];
+        let Node { runs, powers, functor, .. } = self.nodes[node];
         let may_hold = |var: VarId| {
             let contents = Contents::of(typed, &typed.variable(var).scheme.body);
             let holds = contents.cells
@@ -184,7 +207,8 @@ impl Graph {
         };
         match &self.item(typed, node).kind {
             ItemKind::Exception(id) => {
-                self.tested.contains(id) && index.shared_exception(*id).is_none()
+                self.tested.contains(id)
+                    && (functor.is_some() || index.shared_exception(*id).is_none())
             }
             _ => {
                 runs && (powers.calls_out
@@ -252,10 +276,11 @@ impl Graph {
             unit.spans_functor |= export.functor != exports[unit.exports[0]].functor;
         }
         for node in (0..nodes).filter(|&node| tied[node] && self.nodes[node].runs) {
-            numbers
-                .get(&sets.find(node))
-                .into_iter()
-                .for_each(|&unit| units[unit].running.push(node));
+            let Some(unit) = numbers.get(&sets.find(node)).map(|&unit| &mut units[unit]) else {
+                continue;
+            };
+            unit.running.push(node);
+            unit.spans_functor |= self.nodes[node].functor != exports[unit.exports[0]].functor;
         }
         for shared in typed.interface.types.iter().map(|shared| shared.id) {
             numbers

@@ -38,6 +38,15 @@ impl Translator<'_> {
 
     /// An operation whose result may not fit in 63 bits.
     pub(super) fn checked(&mut self, prim: Prim, a: Atom, b: Atom) -> Atom {
+        let known = match (prim, a, b) {
+            (Prim::Add, Int(a), Int(b)) => a.checked_add(b),
+            (Prim::Sub, Int(a), Int(b)) => a.checked_sub(b),
+            (Prim::Mul, Int(a), Int(b)) => a.checked_mul(b),
+            _ => None,
+        };
+        if let Some(fits @ MIN_INT..=MAX_INT) = known {
+            return Int(fits);
+        }
         let exact = self.prim(prim, a, b);
         self.fitted(exact)
     }

@@ -81,6 +81,9 @@ impl<'a> Translator<'a> {
             return Ok(vec![(*var, Entry::Function(source))]);
         }
         let vars = variables(pattern);
+        if matches!(value.kind, ExprKind::Var(..)) {
+            self.side.aliases.extend(vars.iter().map(|it| it.0));
+        }
         let generic =
             vars.iter().any(|(var, _)| !self.typed.variable(*var).scheme.parameters.is_empty());
         match generic && is_value(self.typed, value) && is_inert(self.typed, pattern) {

@@ -60,12 +60,12 @@ impl<'a> Translator<'a> {
         } else if let Some(&tag) = self.side.exceptions.get(&id) {
             return Ok((tag, None));
         }
-        let shared = self.index.shared_exception(id);
-        let id = shared.unwrap_or(id);
+        let id = self.index.shared_exception(id).unwrap_or(id);
         if let Some((&tag, _)) = self.findings.public.iter().find(|(_, known)| **known == id) {
             return Ok((tag, None));
         }
-        if self.typed.exception(id).declared && shared.is_none() {
+        let exported = self.typed.interface.exceptions.iter().any(|shared| shared.id == id);
+        if self.typed.exception(id).declared && !exported {
             self.findings.assumes.insert(Assumption::DistinctExceptions);
         }
         for argument in self.typed.exception(id).arguments.iter() {

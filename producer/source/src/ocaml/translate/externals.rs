@@ -92,7 +92,8 @@ impl Translator<'_> {
     /// A value of another module, or of a functor's parameter.
     pub(super) fn foreign(&mut self, var: VarId, types: Vec<Type>, ground: &Type) -> Res<Atom> {
         let variable = self.typed.variable(var);
-        self.findings.printable |= reached(self.typed, [ground]).contains(&TypeId::EXN);
+        self.findings.printable |= variable.name.starts_with("Printexc.")
+            || reached(self.typed, [ground]).contains(&TypeId::EXN);
         if variable.origin == Origin::Foreign {
             return self.unknown(Role::Unknown(variable.name.clone()), Some(var), ground);
         }

@@ -4,8 +4,8 @@ use super::values::{Env, Val};
 use super::{Res, Translator};
 use crate::ocaml::middle::code::Atom;
 use crate::ocaml::middle::types::{Head, Ty};
-use crate::ocaml::reach::{bare, free_variables, instances, is_abstract};
-use crate::ocaml::typed::{Export, ExportType, Expr, Origin, Type, TypeVar};
+use crate::ocaml::reach::{bare, free_variables, instances, is_abstract, subterms};
+use crate::ocaml::typed::{Definition, Export, ExportType, Expr, Origin, Type, TypeId, TypeVar};
 use crate::ocaml::{Assumption, limits};
 use skolem_spec::Action;
 use skolem_verify::kernel::types::allows;
@@ -22,41 +22,36 @@ impl<'a> Translator<'a> {
     /// A client may use `'a t` at many types at once. One type variable stands for them all, as
     /// their sum. Only the types at which the interface itself mentions `t` need copies of their own.
     pub fn instances(&mut self, exports: &[&'a Export]) -> Res<Vec<Instance<'a>>> {
-        let (mut typed, mut choices, mut generic) =
-            (Vec::new(), vec![Type::Var(TypeVar(0))], false);
-        let mut varies = false;
+        let (mut typed, mut uses) = (Vec::new(), Vec::new());
         for &export in exports {
             self.code.place = export.place;
             let typing = export.typing.as_ref().map_err(Clone::clone)?;
             self.check_crossing(&typing.scheme.body)?;
             self.check_order_of_calls(export)?;
             self.note_promises(&typing.scheme.body, false);
-            let mut indices = Vec::new();
-            for (id, arguments) in instances(self.typed, &typing.scheme.body).into_iter().flatten()
-            {
-                for argument in arguments
-                    .iter()
-                    .filter(|_| is_abstract(self.typed, id) && !self.manner.revealed)
-                {
-                    generic = true;
-                    varies |= self.typed.declaration(id).varies;
-                    match argument {
-                        Type::Var(variable) => indices.push(*variable),
-                        _ if !free_variables(argument).is_empty() => {
-                            return self.unsupported("an abstract type at an argument that is built from a type variable");
-                        }
-                        closed => {
-                            choices.extend((!choices.contains(closed)).then(|| closed.clone()))
-                        }
-                    }
-                }
-            }
-            typed.push((export, typing, indices));
+            let own = self.abstract_arguments(&typing.scheme.body);
+            typed.push((
+                export,
+                typing,
+                Vec::from_iter(own.iter().flat_map(|it| free_variables(&it.1))),
+            ));
+            uses.extend(own);
         }
-        if varies && choices.len() > 1 {
-            return self
-                .unsupported("an abstract type with a `+` or `-` parameter, at a fixed argument");
+        // An exception may carry a value of the unit's types too.
+        for ty in self
+            .typed
+            .interface
+            .exceptions
+            .iter()
+            .flat_map(|it| &self.typed.exception(it.id).arguments)
+        {
+            let carried = self
+                .abstract_arguments(ty)
+                .into_iter()
+                .filter(|it| uses.iter().any(|known| known.0 == it.0));
+            uses.extend(carried.collect::<Vec<_>>());
         }
+        let (choices, generic) = (self.choices(&uses)?, !uses.is_empty());
         let mut all = Vec::new();
         for (export, typing, indices) in typed {
             self.code.place = export.place;
@@ -84,6 +79,41 @@ impl<'a> Translator<'a> {
             }
         }
         Ok(all)
+    }
+
+    /// Each argument at which a type mentions an abstract type.
+    fn abstract_arguments(&self, ty: &Type) -> Vec<(TypeId, Type)> {
+        let all = instances(self.typed, ty).into_iter().flatten();
+        let hidden = all.filter(|(id, _)| is_abstract(self.typed, *id) && !self.manner.revealed);
+        hidden
+            .flat_map(|(id, arguments)| arguments.to_vec().into_iter().map(move |it| (id, it)))
+            .collect()
+    }
+
+    /// The type variable, and each fixed argument. No value may pass from one of these to another.
+    fn choices(&self, uses: &[(TypeId, Type)]) -> Res<Vec<Type>> {
+        let may_be_another = |id: TypeId| match &self.typed.declaration(id).definition {
+            Definition::Variant(cases) => cases.iter().any(|case| case.name.starts_with('`')),
+            other => matches!(other, Definition::Opaque | Definition::Unsupported(_)),
+        };
+        let mut choices = vec![Type::Var(TypeVar(0))];
+        for (_, argument) in uses.iter().filter(|it| !matches!(it.1, Type::Var(_))) {
+            let unsettled = subterms(argument).any(|ty| match ty {
+                Type::Named(id, _) => may_be_another(*id),
+                other => matches!(other, Type::Var(_) | Type::Promised(..)),
+            });
+            if unsettled {
+                return self.unsupported(
+                    "an abstract type at an argument that may be another, such as `'a list`",
+                );
+            } else if uses.iter().any(|it| self.typed.declaration(it.0).varies) {
+                return self.unsupported(
+                    "an abstract type with a `+` or `-` parameter, at a fixed argument",
+                );
+            }
+            choices.extend((!choices.contains(argument)).then(|| argument.clone()));
+        }
+        Ok(choices)
     }
 
     /// With no interface file, clients see an `external` as one, and some have an order of their own.

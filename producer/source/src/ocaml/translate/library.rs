@@ -9,7 +9,7 @@ use super::{Res, Translator};
 use crate::ocaml::boundary::Role;
 use crate::ocaml::middle::code::Atom;
 use crate::ocaml::reach::reached;
-use crate::ocaml::typed::{Fidelity, FileId, Label, Type, TypeId, VarId};
+use crate::ocaml::typed::{Fidelity, FileId, Label, Origin, Type, TypeId, VarId};
 use std::sync::Arc;
 
 impl<'a> Translator<'a> {
@@ -30,8 +30,10 @@ impl<'a> Translator<'a> {
     pub(super) fn operation(&self, var: VarId, ground: &Type) -> Option<FileId> {
         let variable = self.typed.variable(var);
         let file = variable.place.file;
-        // The keys of a set may be sets.
-        if variable.name.ends_with("priv_argument") {
+        // The keys of a set may be sets, and the prelude's signatures name values that it does not define.
+        let declared = matches!(variable.origin, Origin::Parameter(_) | Origin::Foreign);
+        if variable.name.ends_with("priv_argument") || declared || self.side.aliases.contains(&var)
+        {
             return None;
         }
         reached(self.typed, [ground])

@@ -81,6 +81,8 @@ struct Side<'a> {
     globals: HashMap<VarId, Entry<'a>>,
     /// The tags of the private exceptions of the top level.
     exceptions: HashMap<ExceptionId, u32>,
+    /// The variables that are defined as second names.
+    aliases: HashSet<VarId>,
     /// The tags that private exceptions have taken.
     taken: HashSet<u32>,
     /// The functions that go into each slot.
