@@ -1,3 +1,4 @@
 //! The trusted translation of OCaml, against `ocamlc`.
 
+mod attacks;
 mod differential;
