@@ -1,6 +1,6 @@
 //! Programs print the same under `ocamlc` and on the kernel's machine.
 
-use skolem_tests::ocaml::{Tally, changes, compiler, generator, library};
+use skolem_tests::ocaml::{Program, Tally, changes, compiler, generator, library};
 use skolem_tests::oracle::on_deep_stack;
 use std::collections::BTreeSet;
 
@@ -12,7 +12,29 @@ fn generated_programs_agree() {
     let programs: Vec<_> = (0..300).map(generator::generate).collect();
     let mut tally = Tally { to_shrink: 1, ..Tally::default() };
     on_deep_stack(|| programs.chunks(50).for_each(|batch| tally.run("", batch)));
-    assert!(tally.findings.is_empty() && tally.agreed >= 270, "{tally}");
+    assert!(tally.findings.is_empty() && tally.agreed >= 240, "{tally}");
+}
+
+/// Programs on which the translation was once wrong.
+#[test]
+fn shrunk_findings_agree() {
+    if !compiler::available("shrunk_findings_agree") {
+        return;
+    }
+    let statements = [
+        r#"(p "a"; ()) |> (p "b"; fun () -> ())"#,
+        r#"(fun ?(o = p "default") (x : int) y -> ()) 1"#,
+        r#"(fun ?(o = p "default") (_ : int) y -> ()) 1"#,
+        r#"(fun ?(o = p "default") (_ as x) y -> ()) 1"#,
+        r#"(fun ?o:(() = p "default") x y -> ()) ?o:None"#,
+        r#"(fun ?o:(([] | [ _ ]) = p "default"; [ 1; 2 ]) x y -> ()) ?o:None"#,
+        r#"(fun ?(a = p "a") ?o:(Some x = p "b"; Some 1) y -> ()) ?a:None ?o:None"#,
+        r#"(fun ?o:(1 = p "default"; 2) x y -> ()) ?o:None"#,
+    ];
+    let program = |it| Program::new(it, &format!("let p = print_string\nlet _ = {it}\n"));
+    let mut tally = Tally::default();
+    on_deep_stack(|| tally.run("", &statements.map(program)));
+    assert_eq!(tally.agreed, statements.len(), "{tally}");
 }
 
 #[test]

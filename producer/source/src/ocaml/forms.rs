@@ -92,6 +92,20 @@ fn is_trivial(typed: &Comparison, pattern: &Pattern) -> bool {
     }
 }
 
+/// The tag of a polymorphic variant is none.
+fn has_constructor(typed: &Comparison, pattern: &Pattern) -> bool {
+    let is_tag = |id, position: usize| match &typed.declaration(id).definition {
+        Definition::Variant(cases) => cases[position].name.starts_with('`'),
+        _ => false,
+    };
+    let here = match pattern.kind {
+        PatternKind::Construct(Constructor::Variant(id, position), _) => !is_tag(id, position),
+        PatternKind::Construct(..) => true,
+        _ => false,
+    };
+    here || subpatterns(pattern).into_iter().any(|inner| has_constructor(typed, inner))
+}
+
 pub fn catches_all(pattern: &Pattern) -> bool {
     match &pattern.kind {
         PatternKind::Any | PatternKind::Var(_) => true,
@@ -110,8 +124,13 @@ pub fn levels<'e>(typed: &Comparison, expr: &'e Expr) -> Vec<(&'e Expr, &'e Func
         levels.push((expr, &**function));
         let [Case { pattern, guard: None, body: Some(body) }] = &function.cases[..] else { break };
         defaults |= function.default.is_some();
-        let waits = if defaults { is_trivial(typed, pattern) } else { is_inert(typed, pattern) };
-        if function.default.is_none() && !waits {
+        let waits = match function.default {
+            // A default is bound by a `let`, which becomes a `match` if it has a constructor.
+            Some(_) => !has_constructor(typed, pattern),
+            None if defaults => is_trivial(typed, pattern),
+            None => is_inert(typed, pattern),
+        };
+        if !waits {
             break;
         }
         expr = body;
