@@ -183,3 +183,16 @@ pub fn is_recursive_record(typed: &Comparison, id: TypeId) -> bool {
     matches!(typed.declaration(id).definition, Definition::Record { inline: false, .. })
         && reached(typed, declared_types(typed, id)).contains(&id)
 }
+
+/// Whether a client can make a declared type equal to another: a set of tags, or a variant or record
+/// of a functor's parameter.
+pub fn is_pliable(typed: &Comparison, id: TypeId) -> bool {
+    let mut parameters = typed.interface.functors.iter().flat_map(|functor| &functor.parameters);
+    match &typed.declaration(id).definition {
+        Definition::Variant(cases) if cases.iter().any(|case| case.name.starts_with('`')) => true,
+        Definition::Variant(_) | Definition::Record { .. } => {
+            parameters.any(|it| it.types.contains(&id))
+        }
+        _ => false,
+    }
+}

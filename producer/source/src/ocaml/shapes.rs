@@ -179,6 +179,7 @@ impl Describer<'_, '_> {
 
     /// The same for one of its constructors or fields.
     fn member(&self, id: TypeId, name: &str) -> String {
+        let name = if name == "::" { "(::)" } else { name };
         self.path(id)
             .rsplit_once('.')
             .map_or_else(|| name.into(), |(module, _)| format!("{module}.{name}"))

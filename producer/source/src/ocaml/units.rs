@@ -11,8 +11,8 @@ use super::partition::Partition;
 use super::reach::{Contents, is_abstract, is_mutable, reached};
 use super::tokens::{self, Token};
 use super::typed::{
-    Comparison, Definition, ExceptionId, Export, FunctorId, Item, ItemKind, Origin, Role, Type,
-    TypeId, VarId,
+    Comparison, Definition, ExceptionId, Export, FunctorId, Item, ItemKind, Origin, Role, Scheme,
+    Type, TypeId, VarId,
 };
 use foldhash::{HashMap, HashSet};
 use std::collections::BTreeMap;
@@ -207,8 +207,22 @@ impl Graph {
         };
         match &self.item(typed, node).kind {
             ItemKind::Exception(id) => {
-                self.tested.contains(id)
-                    && (functor.is_some() || index.shared_exception(*id).is_none())
+                // A closure in an abstract value may carry a functor's exception to another application.
+                let mut hidden = typed
+                    .interface
+                    .types
+                    .iter()
+                    .filter(|it| is_abstract(typed, it.id))
+                    .flat_map(|it| &it.sides);
+                let carries = |side: &Scheme| {
+                    let contents = Contents::of(typed, &side.body);
+                    contents.functions || contents.incomparable.is_some()
+                };
+                match (functor, index.shared_exception(*id)) {
+                    (None, Some(_)) => false,
+                    (Some(_), Some(_)) => self.tested.contains(id) || hidden.any(carries),
+                    (_, None) => self.tested.contains(id),
+                }
             }
             _ => {
                 runs && (powers.calls_out

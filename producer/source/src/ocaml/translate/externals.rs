@@ -4,7 +4,9 @@ use super::{Res, Translator};
 use crate::ocaml::boundary::Role;
 use crate::ocaml::middle::code::{Atom, Nature, Var};
 use crate::ocaml::middle::types::{Head, Ty};
-use crate::ocaml::reach::{instances, is_abstract, reached};
+use crate::ocaml::reach::{
+    declared_types, instances, is_abstract, is_mutable, is_pliable, reached,
+};
 use crate::ocaml::typed::{Definition, Label, Origin, Promise, Type, TypeId, Unsupported, VarId};
 use std::sync::Arc;
 
@@ -28,6 +30,14 @@ impl Translator<'_> {
         for (id, arguments) in instances {
             let declaration = self.typed.declaration(id);
             let (name, hides) = (&declaration.name, |id| is_abstract(self.typed, id));
+            let held = arguments.iter().chain(declared_types(self.typed, id));
+            if is_mutable(self.typed, id)
+                && reached(self.typed, held).into_iter().any(|it| is_pliable(self.typed, it))
+            {
+                return self.unsupported(
+                    "shared mutable data that holds tags, or a type of a functor's parameter",
+                );
+            }
             match &declaration.definition {
                 Definition::Unsupported(cause) => return self.unsupported(&cause.construct),
                 Definition::Abstract if self.manner.revealed => {

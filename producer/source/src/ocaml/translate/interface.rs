@@ -4,7 +4,7 @@ use super::values::{Env, Val};
 use super::{Res, Translator};
 use crate::ocaml::middle::code::Atom;
 use crate::ocaml::middle::types::{Head, Ty};
-use crate::ocaml::reach::{bare, free_variables, instances, is_abstract, subterms};
+use crate::ocaml::reach::{bare, free_variables, instances, is_abstract, is_pliable, subterms};
 use crate::ocaml::typed::{Definition, Export, ExportType, Expr, Origin, Type, TypeId, TypeVar};
 use crate::ocaml::{Assumption, limits};
 use skolem_spec::Action;
@@ -92,9 +92,10 @@ impl<'a> Translator<'a> {
 
     /// The type variable, and each fixed argument. No value may pass from one of these to another.
     fn choices(&self, uses: &[(TypeId, Type)]) -> Res<Vec<Type>> {
-        let may_be_another = |id: TypeId| match &self.typed.declaration(id).definition {
-            Definition::Variant(cases) => cases.iter().any(|case| case.name.starts_with('`')),
-            other => matches!(other, Definition::Opaque | Definition::Unsupported(_)),
+        let may_be_another = |id: TypeId| {
+            let definition = &self.typed.declaration(id).definition;
+            is_pliable(self.typed, id)
+                || matches!(definition, Definition::Opaque | Definition::Unsupported(_))
         };
         let mut choices = vec![Type::Var(TypeVar(0))];
         for (_, argument) in uses.iter().filter(|it| !matches!(it.1, Type::Var(_))) {
