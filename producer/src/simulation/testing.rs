@@ -4,6 +4,7 @@
 //! the duties of the proof that it keeps go to the inductive prover.
 
 use super::script::{Script, Search, counterexample};
+use super::vocabulary::Vocabulary;
 use crate::facts::{Verdict, subterms};
 use crate::theorems::Sort;
 use skolem_spec::{Expr, Symbol};
@@ -15,6 +16,14 @@ pub(super) const BREACHES: usize = 12;
 
 /// What some terms come to in one assignment.
 pub(super) type Row = Vec<Value>;
+
+/// A way in which a formula fails.
+pub(super) struct Breach {
+    /// They imply the facts, and that the formula fails.
+    pub formulas: Vec<Value>,
+    /// The typed values in one assignment that satisfies them.
+    pub example: Row,
+}
 
 impl Script<'_> {
     /// Whether these values mention a defined function other than a recogniser.
@@ -41,14 +50,14 @@ impl Script<'_> {
         Ok(rows)
     }
 
-    /// Formulas that tests can satisfy, and that imply the facts and the failure of the formula.
+    /// How the formula can fail where the facts hold, as far as tests can tell.
     /// The sorts of the typed values tell what the unknowns in them may be.
     pub(super) fn breach(
         &mut self,
         facts: &Facts,
         formula: Value,
         typed: &[(Value, Sort)],
-    ) -> Search<Option<Vec<Value>>> {
+    ) -> Search<Option<Breach>> {
         let values = &mut self.session.values;
         let model = match counterexample(values, facts, formula)? {
             Verdict::Unsat => return Ok(None),
@@ -57,8 +66,10 @@ impl Script<'_> {
         };
         let mut formulas: Vec<_> = facts.iter().collect();
         formulas.push(values.not(formula)?);
-        if !self.rows(&formulas, typed, BREACHES)?.is_empty() {
-            return Ok(Some(formulas));
+        // Few random tables have the right entries.
+        let count = BREACHES * if self.vocabulary == Some(Vocabulary::Entries) { 3 } else { 1 };
+        if let Some(example) = self.rows(&formulas, typed, count)?.pop() {
+            return Ok(Some(Breach { formulas, example }));
         }
         // Chance meets no condition like `age >= 18`, so the solver's numbers are tried.
         let (Some(model), values) = (model, &mut self.session.values) else { return Ok(None) };
@@ -72,7 +83,8 @@ impl Script<'_> {
                 formulas.push(values.equal(number, n)?);
             }
         }
-        Ok((!self.rows(&formulas, typed, BREACHES)?.is_empty()).then_some(formulas))
+        let example = self.rows(&formulas, typed, count)?.pop();
+        Ok(example.map(|example| Breach { formulas, example }))
     }
 
     /// Whether the search may go on as if a formula that the solver cannot prove were proved.

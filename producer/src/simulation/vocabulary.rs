@@ -112,6 +112,10 @@ impl Script<'_> {
 
     fn entry_functions(&mut self, list: TypeId, item: TypeId) -> Search {
         let bool = self.session.types.intern(Type::Bool);
+        if self.session.types.is_plain(item)? {
+            let any = any_value(&mut self.session.values, self.session.types, item)?;
+            self.on_list("head", &[list], item, |it| Ok([any, it.head]))?;
+        }
         match self.session.types.get(item)?.clone() {
             Type::Tuple(parts) => self.table_functions(list, &parts),
             Type::Int => {

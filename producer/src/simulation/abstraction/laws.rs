@@ -11,14 +11,14 @@ use crate::simulation::logic::is_data;
 use crate::simulation::script::{Fail, Script, Search};
 use crate::simulation::shape::{Kind, Leaf, Shape, Typed};
 use crate::simulation::subject::{Subject, grows};
-use crate::simulation::testing::BREACHES;
+use crate::simulation::testing::{BREACHES, Row};
 use crate::simulation::vocabulary::Vocabulary;
 use crate::theorems::Sort;
 use foldhash::HashMap;
 use skolem_spec::{Expr, Side, Symbol, Type};
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::theory::ordinary;
-use skolem_verify::kernel::values::Value;
+use skolem_verify::kernel::values::{Scope, Value};
 
 /// The most atoms, candidates and measures of one guess.
 const ATOMS: usize = 16;
@@ -40,7 +40,7 @@ pub(super) struct Laws {
     alive: Vec<Value>,
     /// What the guess says about data, with the determined leaves put in.
     pub stated: Vec<Value>,
-    /// The parameters, and the outside values that are data, with their sorts.
+    /// The leaves and the outside values, with their sorts.
     sorted: Vec<(Value, Sort)>,
 }
 
@@ -149,6 +149,7 @@ impl Abstraction {
             }
         }
         let numbers = self.setting.numbers.iter();
+        self.laws.sorted.extend(numbers.clone().map(|&number| (number, Sort::Int)));
         typed.extend(numbers.map(|&value| Typed { side: Side::Right, ty: int, value }));
         let (mut atoms, mut own) = (Vec::<Term>::new(), 0);
         for (place, Typed { side, ty, value }) in typed.into_iter().enumerate() {
@@ -214,7 +215,10 @@ impl Abstraction {
             let observed =
                 typed.iter().copied().chain(instances.into_iter().map(|it| (it, Sort::Int)));
             let observed: Vec<_> = observed.collect();
-            let mut rows = script.rows(&breach, &observed, BREACHES)?;
+            let mut rows = script.rows(&breach.formulas, &observed, BREACHES)?;
+            if rows.is_empty() {
+                rows = self.rows_at(script, breach.example, &probes)?;
+            }
             if last.replace(formula).is_none() {
                 rows.extend(script.rows(&Vec::from_iter(facts.iter()), &observed, STATES)?);
             }
@@ -227,6 +231,18 @@ impl Abstraction {
             }
             self.state_laws(script)?;
         }
+    }
+
+    /// The row of a state that tests have met once, and may not meet again.
+    fn rows_at(&self, script: &mut Script, state: Row, probes: &[Value]) -> Search<Vec<Row>> {
+        let (sorted, values) = (&self.laws.sorted, &mut script.session.values);
+        let mut known = sorted.iter().map(|it| it.0).zip(state.iter().copied()).collect();
+        let mut observed: Vec<_> = state.into_iter().zip(sorted.iter().map(|it| it.1)).collect();
+        for &probe in probes {
+            let is_open = |scope: Scope| scope.params + scope.unknowns > 0;
+            observed.push((values.replace(probe, &mut known, &is_open)?, Sort::Int));
+        }
+        script.rows(&[], &observed, 1)
     }
 
     /// Chooses the laws to state: each is the first that those before it do not seem to imply.
@@ -324,7 +340,11 @@ fn candidates(script: &mut Script, terms: &[Term], own: u64) -> Search<Vec<Value
                 // A law that gives a leaf its value, by the programs' functions, is the most use.
                 let rank =
                     (a.depth, a.invented + b.invented, b.depth, (a.atoms | b.atoms).count_ones());
-                laws.push((rank, session.values.equal(a.value, b.value)?));
+                let equal = session.values.equal(a.value, b.value)?;
+                laws.push((rank, equal));
+                if b.atoms == 0 && is_structure {
+                    laws.push((rank, session.values.not(equal)?));
+                }
             }
         }
     }

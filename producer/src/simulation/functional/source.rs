@@ -77,7 +77,7 @@ impl Definitions {
             return Ok(None);
         }
         let Some(number) = bridge.function(&mut engine.script, &pattern)? else { return Ok(None) };
-        let is_short = !engine.findings.unbounded
+        let is_short = !(engine.findings.unbounded || engine.script.guesses_laws())
             && bridge.functions[number].is_short(&mut engine.script.session, &args)?;
         Ok((!is_short).then_some(Offer::Summary(number, args)))
     }
