@@ -255,6 +255,9 @@ impl<'a> Script<'a> {
         }
         match facts::solve(&mut self.session.values, &duty.facts, &[denial]) {
             Answer::Contradiction(proof) => Ok(Step::Prove(proof)),
+            _ if let Some(proof) = self.induct_without_bounds(&duty.facts, denial)? => {
+                Ok(Step::Prove(proof))
+            }
             _ => match self.induct(&duty.facts, &[denial])? {
                 Some(proof) => Ok(Step::Prove(proof)),
                 None => self.poll().and(Err(Fail::stuck(reasons::of_duty(duty.what)))),

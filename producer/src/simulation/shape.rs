@@ -247,6 +247,25 @@ impl Shaper<'_, '_> {
         Ok(())
     }
 
+    /// Makes opaque every list or tree of one of these types that has so far been a constant.
+    pub(super) fn thaw(&mut self, shape: &mut Shape, types: &[TypeId]) -> Search {
+        match &mut shape.form {
+            Form::Fixed(value)
+                if self.session.values.scope(*value).unknowns == 0
+                    && types.contains(&erased(self.session, shape.ty)?)
+                    && super::subject::grows(self.session.types, shape.ty)? =>
+            {
+                shape.form = Form::Leaf(Kind::Opaque)
+            }
+            Form::Built(alternatives) => {
+                let mut fields = alternatives.iter_mut().flat_map(|alternative| &mut alternative.1);
+                fields.try_for_each(|field| self.thaw(field, types))?
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// Makes opaque every varying place of one of these types. A function can be related to one on
     /// the other side only if both are opaque.
     pub(super) fn blur(&mut self, shape: &mut Shape, types: &[TypeId]) -> Search {

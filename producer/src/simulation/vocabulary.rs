@@ -3,11 +3,16 @@
 use super::logic::{Defined, Proposal, any_value};
 use super::script::{Script, Search};
 use crate::facts::{Declarations, params};
-use skolem_spec::{Symbol, Type, TypeId};
+use skolem_spec::{Expr, FactProof, Symbol, Type, TypeId};
 use skolem_verify::kernel::Result;
+use skolem_verify::kernel::facts::Facts;
+use skolem_verify::kernel::meter::metered;
 use skolem_verify::kernel::theory::{Template, ordinary};
 use skolem_verify::kernel::types::Types;
 use skolem_verify::kernel::values::{Value, Values};
+
+/// The most work for an induction that is only worth a try.
+const SHORT_INDUCTION: u64 = 2_000_000;
 
 /// Which functions the laws may use beside the programs' own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,6 +71,27 @@ impl Script<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Tries a duty about entries without the inequalities among its facts. They let the prover
+    /// unfold a tabulated function, which hides that the goal holds of every key.
+    pub(super) fn induct_without_bounds(
+        &mut self,
+        facts: &Facts,
+        denial: Value,
+    ) -> Search<Option<FactProof>> {
+        let (values, mut fewer) = (&mut self.session.values, facts.clone());
+        let is_bound = |&fact: &Value| matches!(values.node(fact), Expr::Apply(Symbol::NonNeg, _));
+        let bounds: Vec<_> = facts.iter().filter(is_bound).collect();
+        if bounds.is_empty() || self.vocabulary != Some(Vocabulary::Entries) {
+            return Ok(None);
+        }
+        let mut all = facts.clone();
+        all.assume(values, denial)?;
+        fewer.retract(bounds);
+        let proof = metered(SHORT_INDUCTION, || self.induct(&fewer, &[denial])).0.ok().flatten();
+        // With all the facts, the proof might reach a contradiction before its end.
+        Ok(proof.filter(|proof| all.refute(&mut self.session.values, proof).is_ok()))
     }
 
     /// Whether the programs have given a function since laws were guessed.

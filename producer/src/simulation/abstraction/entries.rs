@@ -56,6 +56,8 @@ fn about(values: &mut Values, facts: &Facts, item: Value, unknowns: u32) -> Sear
             Expr::Unknown(number) if number >= unknowns && !places.contains_key(&part) => {
                 places.insert(part, place);
             }
+            // The vocabulary says better that a column is a function of another.
+            _ if is_defined(values, part) => {}
             _ => formulas.push(values.equal(place, part)?),
         }
     }

@@ -34,7 +34,7 @@ const STATED: usize = 10;
 #[derive(Clone, Default)]
 pub(super) struct Laws {
     /// Whether they have been set up for the present leaves.
-    is_ready: bool,
+    pub is_ready: bool,
     /// Whether there is a candidate or a measure.
     pub exist: bool,
     alive: Vec<Value>,

@@ -518,6 +518,11 @@ impl Abstraction {
             .iter_mut()
             .skip(self.setting.callees)
             .try_for_each(|shape| shaper.blur(shape, &opaque))?;
+        // Laws are guessed anew for each change, and can say that a list is empty.
+        if self.laws.is_ready {
+            let mut shapes = self.shapes.iter_mut().skip(self.setting.callees);
+            shapes.try_for_each(|shape| shaper.thaw(shape, &opaque))?;
+        }
         self.found.clear();
         self.spare.clear();
         self.restart(session, subject).map(|()| true)
