@@ -73,8 +73,6 @@ pub(crate) struct Stuck {
     pub refuted: bool,
     pub hypotheses: Vec<Value>,
     pub conclusion: Value,
-    /// The unknowns that they mention, which are the caller's.
-    pub variables: Vec<(Value, Sort)>,
 }
 
 /// The functions and sorts of one arena of values, and all that has been proved of them.
@@ -163,12 +161,7 @@ impl Theory {
         work: u64,
     ) -> Result<(), Stuck> {
         self.read_functions(values);
-        let stuck = |refuted| Stuck {
-            refuted,
-            hypotheses: Vec::new(),
-            conclusion: formula,
-            variables: Vec::new(),
-        };
+        let stuck = |refuted| Stuck { refuted, hypotheses: Vec::new(), conclusion: formula };
         let signature = &mut self.knowledge.signature;
         let term = Importer::new(signature, values, params).term(formula, Some(Sort::Bool));
         let denial = signature.terms.not(term.ok_or_else(|| stuck(false))?);
@@ -265,30 +258,15 @@ impl Theory {
         });
         let mut exporter = Exporter::at_unknowns(signature);
         let mut hypotheses = exporter.values(values, &literals).ok()?;
-        let (terms, mut pending, mut variables) =
-            (&signature.terms, signature.terms.variables(&literals), Vec::new());
-        while let Some(variable) = pending.pop() {
-            match terms.op(variable) {
-                terms::Op::Part { of, .. } => pending.extend(terms.variables(&[of])),
-                _ => variables.push((exporter.value(values, variable).ok()?, terms.sort(variable))),
-            }
-        }
-        variables.sort_unstable();
-        variables.dedup();
         let conclusion = values.not(hypotheses.pop()?).ok()?;
-        Some(Stuck { refuted: false, hypotheses, conclusion, variables })
+        Some(Stuck { refuted: false, hypotheses, conclusion })
     }
 }
 
 impl Stuck {
     fn at_start(values: &mut Values, extra: &[Value]) -> Self {
         let goal = values.and(extra.to_vec()).and_then(|denial| values.not(denial));
-        Self {
-            refuted: false,
-            hypotheses: Vec::new(),
-            conclusion: goal.unwrap_or(Value::FALSE),
-            variables: Vec::new(),
-        }
+        Self { refuted: false, hypotheses: Vec::new(), conclusion: goal.unwrap_or(Value::FALSE) }
     }
 }
 
