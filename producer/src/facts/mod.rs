@@ -7,7 +7,6 @@ mod candidate;
 mod conditionals;
 mod cone;
 mod data;
-#[allow(dead_code)]
 mod declarations;
 mod integers;
 mod linear;

@@ -71,7 +71,10 @@ pub(super) fn agree(engine: &mut Engine, mut goal: Goal) -> Search<Goal> {
     if !(can_pass(&goal) && engine.script.session.derived) {
         return Ok(goal);
     }
-    if !goal.has_progressed() && !strangers(&mut engine.script.session, &goal)?.is_empty() {
+    // The sides need not step first for a pair that is older than the goal.
+    let older = &goal.related[..goal.older.min(goal.related.len())];
+    let is_new = |offer: &(TypeId, [Value; 2])| older.iter().all(|pair| pair.values != offer.1);
+    if !goal.has_progressed() && strangers(&mut engine.script.session, &goal)?.iter().any(is_new) {
         for side in Side::BOTH {
             engine.script.run(&mut goal, side, 1)?;
         }

@@ -99,7 +99,6 @@ impl Definitions {
         }
         let fate = match decided(engine.values(), &goal, returns)? {
             Some(true) => Fate::Returns,
-            Some(false) if engine.script.close_by_theorems(&goal)? => return Ok(None),
             Some(false) => Fate::Diverges,
             None => {
                 drop(bridge);
@@ -107,7 +106,18 @@ impl Definitions {
             }
         };
         (path.model, path.choices) = (None, true);
-        bridge.use_function(&mut engine.script, goal, call, fate).map(Some)
+        if fate == Fate::Returns {
+            return bridge.use_function(&mut engine.script, goal, call, fate).map(Some);
+        }
+        // The condition may be stronger than need be. Then it is left to show that it always holds.
+        let mark = engine.script.mark();
+        match bridge.use_function(&mut engine.script, goal.fork()?, call, fate) {
+            Err(Fail::Stuck(_)) => {
+                engine.script.roll_back(mark);
+                engine.give_up(goal, "this recursion may not end")
+            }
+            outcome => outcome.map(Some),
+        }
     }
 }
 

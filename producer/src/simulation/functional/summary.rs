@@ -3,9 +3,11 @@
 use super::moves::{Choice, Move, made, pending_choice};
 use super::outputs::RETURNS;
 use super::{Bridge, Function, Stage, Verdict};
-use crate::facts::{instantiate_all, params};
+use crate::facts::{instantiate_all, params, subterms};
 use crate::simulation::script::{Fail, Script, Search, only};
-use skolem_spec::{Assertion, Call, Lemma, LemmaId, LemmaKind, Outcome, Resource, Side, Step};
+use skolem_spec::{
+    Assertion, Call, Expr, Lemma, LemmaId, LemmaKind, Outcome, Resource, Side, Step, Symbol,
+};
 use skolem_verify::kernel::simulation::goal::{Exit, Goal};
 use skolem_verify::kernel::values::{Value, Values};
 
@@ -273,8 +275,13 @@ impl Bridge {
                     continue;
                 }
                 (Move::Diverge, Fate::Diverges) => Step::Diverge,
-                (Move::Return(_) | Move::Diverge, _) => {
+                (Move::Diverge, Fate::Returns) => {
                     return script.close_unfolding(goal, &proof.unfold);
+                }
+                // The calls that have returned were within the guard, which only unfolding tells.
+                (Move::Return(_), Fate::Diverges) => {
+                    let applications = namesakes(&script.session.values, &goal, &proof.unfold);
+                    return script.close_unfolding(goal, &applications);
                 }
                 (Move::Test(_) | Move::Match(..), _) => Step::Branch(side),
                 (Move::Consult, _) => Step::Consult(side),
@@ -304,6 +311,22 @@ impl Bridge {
         }
         Err(Fail::stuck("the proof of a summary does not end"))
     }
+}
+
+/// The applications of these applications' functions that a goal knows to hold or to fail.
+fn namesakes(values: &Values, goal: &Goal, applications: &[Value]) -> Vec<Value> {
+    let symbol = |term: Value| match values.node(term) {
+        Expr::Apply(symbol, _) => Some(*symbol),
+        _ => None,
+    };
+    let mut terms = subterms(values, &Vec::from_iter(goal.facts.iter()));
+    let tested = |term: &Value| match values.node(*term) {
+        Expr::Apply(Symbol::Zero, args) => Some(args[0]),
+        _ => None,
+    };
+    terms = terms.iter().filter_map(tested).collect();
+    terms.retain(|&term| applications.iter().any(|&own| symbol(own) == symbol(term)));
+    terms
 }
 
 /// Whether a formula is known to hold, or known to fail.
