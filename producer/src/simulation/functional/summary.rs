@@ -275,7 +275,7 @@ impl Bridge {
                     continue;
                 }
                 (Move::Diverge, Fate::Diverges) => Step::Diverge,
-                (Move::Diverge, Fate::Returns) => {
+                (Move::Diverge, _) => {
                     return script.close_unfolding(goal, &proof.unfold);
                 }
                 // The calls that have returned were within the guard, which only unfolding tells.
