@@ -34,7 +34,7 @@ fn fault(pair: &str) -> Option<String> {
     let verdict = words.filter_map(Value::as_str).collect::<Vec<_>>().join(" ");
     let right = match expected.strip_prefix("unsupported ") {
         Some(words) => unit["unsupported"] == true && unit["reason"].to_string().contains(words),
-        None if expected == "differs" => verdict == "refuted" || verdict == "unknown",
+        None if expected == "differs" => matches!(run.status.code(), Some(1 | 3)),
         None => verdict == expected,
     };
     (!right).then(|| {
