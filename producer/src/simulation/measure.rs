@@ -6,9 +6,6 @@ use skolem_spec::Symbol;
 use skolem_verify::kernel::facts::Facts;
 use skolem_verify::kernel::values::{Value, Values, children};
 
-/// The most numbers whose spread is tried.
-const SPREAD: usize = 4;
-
 /// What one proof of a lemma has shown about its recursion.
 #[derive(Default)]
 pub(super) struct Descent {
@@ -21,8 +18,7 @@ pub(super) struct Descent {
 type Recursion = (Facts, Vec<Value>);
 
 /// A distance to each condition's boundary, each number and each size; and then the conditions
-/// themselves, for calls that only move from one case to another; and then how far the numbers lie
-/// above the least of them, for calls that permute them.
+/// themselves, for calls that only move from one case to another.
 fn candidates(
     values: &mut Values,
     descent: &Descent,
@@ -48,21 +44,6 @@ fn candidates(
     for &condition in &descent.conditions {
         for (yes, no) in [(Value::TRUE, Value::FALSE), (Value::FALSE, Value::TRUE)] {
             candidates.push(values.apply(Symbol::Ite, vec![condition, yes, no])?);
-        }
-    }
-    let numbers: Vec<_> =
-        free.iter().filter(|it| it.1.kind == Kind::Number).map(|it| it.0).collect();
-    if let [first, rest @ ..] = &numbers[..]
-        && (1..SPREAD).contains(&rest.len())
-    {
-        let (mut least, mut most) = (*first, *first);
-        for &number in rest {
-            let (below, above) = (values.less(number, least)?, values.less(most, number)?);
-            least = values.apply(Symbol::Ite, vec![below, number, least])?;
-            most = values.apply(Symbol::Ite, vec![above, number, most])?;
-        }
-        for &number in [most].iter().chain(&numbers) {
-            candidates.push(values.linear(0, &[(1, number), (-1, least)])?);
         }
     }
     Ok(candidates)
