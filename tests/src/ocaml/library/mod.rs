@@ -17,6 +17,19 @@ const SET: &str = "module IntSet = Set.Make (Int)\n";
 /// Statements for the values that arguments of the right type do not test.
 const WRITTEN: &[(&[&str], &str)] = &[
     (
+        &[
+            "BytesLabels.unsafe_blit",
+            "BytesLabels.unsafe_blit_string",
+            "BytesLabels.unsafe_fill",
+            "StringLabels.unsafe_blit",
+        ],
+        r#"let b = Bytes.of_string "abcdef" in
+           BytesLabels.unsafe_blit ~src:b ~src_pos:0 ~dst:b ~dst_pos:1 ~len:3; print_bytes b;
+           BytesLabels.unsafe_blit_string ~src:"uvwxyz" ~src_pos:1 ~dst:b ~dst_pos:3 ~len:2; print_bytes b;
+           StringLabels.unsafe_blit ~src:"012345" ~src_pos:3 ~dst:b ~dst_pos:0 ~len:1; print_bytes b;
+           BytesLabels.unsafe_fill b ~pos:1 ~len:2 '.'; print_bytes b"#,
+    ),
+    (
         &["List.take", "List.drop"],
         "for n = 0 to 3 do each int (List.take n [5; 6]); each int (List.drop n [5; 6]) done",
     ),
