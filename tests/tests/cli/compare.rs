@@ -167,3 +167,20 @@ fn a_compare_claim_reports_its_files_errors() {
     folder.write("a.sk", "def compare x = x claim c : int = compare 1 === 1");
     folder.run("skolem prove a.sk", 0);
 }
+
+#[test]
+fn the_readme_shows_what_its_examples_do() {
+    let readme = include_str!("../../../README.md");
+    let folder = Folder::with(&[]);
+    let examples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples");
+    for file in ["before.ml", "after.ml", "after.mli", "buggy.ml", "buggy.mli"] {
+        let text = std::fs::read_to_string(examples.join(file)).unwrap();
+        assert!(!["before.ml", "after.ml"].contains(&file) || readme.contains(&text), "{file}");
+        folder.write(format!("examples/{file}"), text);
+    }
+    for (file, status) in [("after.ml", 0), ("buggy.ml", 1)] {
+        let line = format!("skolem compare examples/before.ml examples/{file}");
+        let out = folder.run(&format!("{line} --timeout 120"), status).out;
+        assert!(readme.contains(&format!("$ {line}\n{out}")), "{out}");
+    }
+}

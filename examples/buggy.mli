@@ -1,0 +1,2 @@
+val record : int -> unit
+val mean : unit -> int
