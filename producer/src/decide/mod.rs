@@ -110,11 +110,12 @@ fn settle(
         advice: task.advice,
         span: goal.span,
     };
+    let same = left.typed.program == right.typed.program;
     let winner = race::race(
         types,
         deadline,
         |types| derivation::derive(types, problem, deadline),
-        |types| refute(types, task, sides, deadline),
+        |types| if same { None } else { refute(types, task, sides, deadline) },
     );
     match winner {
         race::Winner::First(steps) => {
