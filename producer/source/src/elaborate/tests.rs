@@ -1,5 +1,5 @@
 use super::*;
-use skolem_spec::{Atom, BlockId, Op, Prim};
+use skolem_spec::{Atom, BlockId, Op};
 use skolem_verify::kernel::library::Library;
 use skolem_verify::kernel::typing::{Mode, check, root};
 

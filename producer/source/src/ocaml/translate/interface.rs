@@ -86,7 +86,7 @@ impl<'a> Translator<'a> {
         let all = instances(self.typed, ty).into_iter().flatten();
         let hidden = all.filter(|(id, _)| is_abstract(self.typed, *id) && !self.manner.revealed);
         hidden
-            .flat_map(|(id, arguments)| arguments.iter().cloned().map(move |it| (id, it)))
+            .flat_map(|(id, arguments)| Vec::from_iter(arguments.iter().map(|it| (id, it.clone()))))
             .collect()
     }
 
