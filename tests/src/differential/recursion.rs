@@ -3,45 +3,45 @@
 use super::generator::{Side, Triple};
 use crate::random::Random;
 
-const MAP: &str =
-    "let rec map f l = match l with [] -> [] | x :: r -> let y = f x in y :: map f r in";
-const ITER: &str = "let rec iter f l = match l with [] -> () | x :: r -> f x; iter f r in";
+const MAP: &str = "let rec map = fun f -> fun l -> match l with [] -> [] | x :: r -> let y = f x in y :: map f r in";
+const ITER: &str =
+    "let rec iter = fun f -> fun l -> match l with [] -> () | x :: r -> f x; iter f r in";
 
 /// A signature and two terms. `<<a|b>>` in the signature or the second term is `a`, or by mistake
 /// `b`. `$e` is a number and `$c` a condition that depend on `x`, and `$k` is a constant.
 const SCHEMES: [[&str; 3]; 12] = [
     [
         "(a : int list) : int & {total}",
-        "let rec go l = match l with [] -> $k | x :: r -> $e + go r in go a",
-        "let rec go l s = match l with [] -> s | x :: r -> go <<r|l>> (<<$e|x>> <<+|->> s) in go a <<$k|5>>",
+        "let rec go = fun l -> match l with [] -> $k | x :: r -> $e + go r in go a",
+        "let rec go = fun l -> fun s -> match l with [] -> s | x :: r -> go <<r|l>> (<<$e|x>> <<+|->> s) in go a <<$k|5>>",
     ],
     [
         "(a : int list) : int list",
-        "let rec go l = match l with [] -> [] | x :: r -> if $c then $e :: go r else go r in go a",
-        "let rec onto l s = match l with [] -> s | x :: r -> onto r (x :: s) in
-         let rec go l s = match l with
-           | [] -> <<onto s []|s>>
+        "let rec go = fun l -> match l with [] -> [] | x :: r -> if $c then $e :: go r else go r in go a",
+        "let rec onto = fun l -> fun s -> match l with [] -> s | x :: r -> onto r (x :: s) in
+         let rec go = fun l -> fun s -> match l with
+           [] -> <<onto s []|s>>
            | x :: r -> if $c then go r ($e :: s) else go <<r|[]>> s in go a []",
     ],
     [
         "(t : tree) : int & {total}",
-        "let rec go t = match t with Leaf -> 0 | Node (l, x, r) -> go l + $e + go r in go t",
-        "let rec go t s = match t with Leaf -> <<s|0>> | Node (l, x, r) -> go r (go <<l|r>> (s + $e)) in go t 0",
+        "let rec go = fun t -> match t with Leaf -> 0 | Node (l, x, r) -> go l + $e + go r in go t",
+        "let rec go = fun t -> fun s -> match t with Leaf -> <<s|0>> | Node (l, x, r) -> go r (go <<l|r>> (s + $e)) in go t 0",
     ],
     [
         "(t : tree) : bool",
-        "let rec go t = match t with Leaf -> false | Node (l, x, r) -> $c || go l || go r in go t",
-        "let rec go t = match t with Leaf -> <<false|true>> | Node (l, x, r) -> go r <<|| go l|&& go l>> || $c in go t",
+        "let rec go = fun t -> match t with Leaf -> false | Node (l, x, r) -> $c || go l || go r in go t",
+        "let rec go = fun t -> match t with Leaf -> <<false|true>> | Node (l, x, r) -> go r <<|| go l|&& go l>> || $c in go t",
     ],
     [
         "(n : int) : int & {total}",
-        "let rec go x = if x <= 0 then 0 else $e + go (x - 1) in go n",
-        "let rec go x s = if <<x > n|x = n + 1>> then s else go (x + <<1|2>>) (s + $e) in go <<1|0>> 0",
+        "let rec go = fun x -> if x <= 0 then 0 else $e + go (x - 1) in go n",
+        "let rec go = fun x -> fun s -> if <<x > n|x = n + 1>> then s else go (x + <<1|2>>) (s + $e) in go <<1|0>> 0",
     ],
     [
         "(n : int) : int",
-        "let rec go x = if x = 0 then $k else $e + go (x - 1) in go n",
-        "let rec go x s = if x <<=|<=>> 0 then s else go (x - 1) (s + $e) in go n <<$k|5>>",
+        "let rec go = fun x -> if x = 0 then $k else $e + go (x - 1) in go n",
+        "let rec go = fun x -> fun s -> if x <<=|<=>> 0 then s else go (x - 1) (s + $e) in go n <<$k|5>>",
     ],
     [
         "(f : int <<-{}->|->>> int) (g : int <<-{}->|->>> int) (a : int list) : int list",
@@ -50,8 +50,8 @@ const SCHEMES: [[&str; 3]; 12] = [
     ],
     [
         "(f : int <<-{total}->|-{}->>> int) (a : int list) : int",
-        "$map let rec go l = match l with [] -> $k | _ :: r -> 1 + go r in go (map f a)",
-        "let rec go l s = match l with [] -> s | _ :: r -> go r (s + <<1|2>>) in go a $k",
+        "$map let rec go = fun l -> match l with [] -> $k | x :: r -> 1 + go r in go (map f a)",
+        "let rec go = fun l -> fun s -> match l with [] -> s | x :: r -> go r (s + <<1|2>>) in go a $k",
     ],
     [
         "[r, s] (p : int -{rd r, wr r}-> unit) (q : int -{rd <<s|r>>, wr s}-> unit) (a : int list) : unit",
@@ -60,19 +60,19 @@ const SCHEMES: [[&str; 3]; 12] = [
     ],
     [
         "[r, s] (get : unit -{rd r<<, total|>>}-> int) (put : int -{wr <<s|r>>}-> unit) (n : int) : unit",
-        "let rec go x = if x < n && x < 9 then (put (get () + $e); go (x + 1)) in go 0",
-        "let v = get () in let rec go x = if x < n && x < 9 then (put (v + $e); go (x + 1)) in go <<0|1>>",
+        "let rec go = fun x -> if x < n && x < 9 then (put (get () + $e); go (x + 1)) else () in go 0",
+        "let v = get () in let rec go = fun x -> if x < n && x < 9 then (put (v + $e); go (x + 1)) else () in go <<0|1>>",
     ],
     [
         "(a : int list) : int",
-        "let s = ref $k in let rec go l = match l with [] -> () | x :: r -> s := !s + $e; go r in go a; !s",
-        "let rec go l = match l with [] -> $k | x :: r -> <<$e|x * 3>> + go r in go a",
+        "let s = ref $k in let rec go = fun l -> match l with [] -> () | x :: r -> s := !s + $e; go r in go a; !s",
+        "let rec go = fun l -> match l with [] -> $k | x :: r -> <<$e|x * 3>> + go r in go a",
     ],
     [
         "(a : int list) (b : int list) : int & {total}",
-        "let rec go l = match l with [] -> 0 | x :: r -> $e + go r in go a + go b",
-        "let rec go l m = match l with
-           | [] -> (match m with [] -> 0 | x :: r -> $e + go <<l r|m l>>)
+        "let rec go = fun l -> match l with [] -> 0 | x :: r -> $e + go r in go a + go b",
+        "let rec go = fun l -> fun m -> match l with
+           [] -> (match m with [] -> 0 | x :: r -> $e + go <<l r|m l>>)
            | x :: r -> $e + go <<r m|r r>> in go a b",
     ],
 ];
