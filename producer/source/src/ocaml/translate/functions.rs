@@ -2,11 +2,11 @@
 
 use super::values::{Argument, Body, Closure, Env, Identity, Operand, Source, Val};
 use super::{Res, Translator};
-use crate::ocaml::forms::{function_in, levels, primitive_of};
+use crate::ocaml::forms::{function_in, is_inert, levels, may_end_in_tuple, primitive_of};
 use crate::ocaml::middle::code::{Atom, Nature};
 use crate::ocaml::middle::types::Ty;
 use crate::ocaml::reach::bare;
-use crate::ocaml::typed::{Expr, Label, Type};
+use crate::ocaml::typed::{Expr, Function, Label, Type};
 use std::mem;
 use std::rc::Rc;
 
@@ -256,6 +256,15 @@ impl<'a> Translator<'a> {
             env = self.local(item, &env)?;
         }
         let mut levels: Vec<_> = levels(self.typed, function).into_iter().zip(arguments).collect();
+        // A default is bound by a `let`, which matches the parts of a tuple as they are computed.
+        let tests_parts = |it: &Function| {
+            let pattern = &it.cases[0].pattern;
+            it.default.as_ref().is_some_and(|default| may_end_in_tuple(self.typed, default))
+                && !is_inert(self.typed, pattern)
+        };
+        if levels.iter().any(|((_, level), _)| tests_parts(level)) {
+            return self.unsupported("a default that tests the parts of a tuple as it is built");
+        }
         let Some(((whole, last), mut argument)) = levels.pop() else {
             return Ok(Val::Atom(Atom::Unit));
         };
