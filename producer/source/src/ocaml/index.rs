@@ -71,7 +71,7 @@ impl Index {
     }
 
     /// Two exported exceptions may be one, or one may be the library's. A client can tell that
-    /// without calling anything, so the sides must agree on it.
+    /// without calling anything, and print their names, so the sides must agree on both.
     fn share_exceptions(&mut self, typed: &Comparison) {
         for shared in &typed.interface.exceptions {
             let known = shared.sides.map(|id| {
@@ -91,12 +91,15 @@ impl Index {
                     |item| matches!(item.kind, ItemKind::Exception(id) if id == shared.sides[side]),
                 )
             });
-            if known[0] != known[1] || made[0] != made[1] {
+            let printed = shared.sides.map(|id| &typed.exception(id).printed);
+            let fault = if known[0] != known[1] || made[0] != made[1] {
+                Some("one side defines as another")
+            } else {
+                (printed[0] != printed[1]).then_some("`Printexc` shows under two names, as its module or a functor's parameter has changed")
+            };
+            if let Some(fault) = fault {
                 let exception = typed.exception(shared.id);
-                let construct = format!(
-                    "the exception `{}`, which one side defines as another",
-                    exception.name
-                );
+                let construct = format!("the exception `{}`, which {fault}", exception.name);
                 self.obstacle =
                     Some(Unsupported { construct, place: exception.place.unwrap_or(self.start) });
             }

@@ -182,7 +182,7 @@ impl<'a> Fingerprint<'a> {
             return self.tokens.push(Token::Exception(id));
         }
         if self.number(Own::Exception(id)) {
-            self.text(&exception.name);
+            self.text(&exception.printed);
             self.form("of", exception.arguments.len());
             exception.arguments.iter().for_each(|ty| self.ty(ty));
         }

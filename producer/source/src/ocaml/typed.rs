@@ -230,6 +230,8 @@ pub struct Field(pub TypeId, pub usize);
 pub struct Exception {
     /// A path, as in [`TypeDeclaration::name`].
     pub name: String,
+    /// What `Printexc` shows, without the name of the file's module: `.Make(Key).Empty`.
+    pub printed: String,
     /// `None` if it is predefined.
     pub place: Option<Place>,
     pub arguments: Vec<Type>,

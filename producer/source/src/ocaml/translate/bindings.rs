@@ -44,6 +44,12 @@ impl<'a> Translator<'a> {
                     within: None,
                 })
             }
+            // The compiler orders these by the form of their values.
+            ItemKind::LetRec(group)
+                if group.iter().filter(|it| !is_value(this.typed, &it.value)).count() > 1 =>
+            {
+                this.unsupported("a `let rec` that computes several values")
+            }
             ItemKind::Let(bindings) | ItemKind::LetRec(bindings) => {
                 let each = bindings.iter().map(|binding| this.binding(binding, env));
                 Ok(each.collect::<Res<Vec<_>>>()?.concat())

@@ -40,16 +40,19 @@ impl<'a> Translator<'a> {
     ) -> Res<u32> {
         let (mut case, visibility) = (self.exception_case(id, env)?, Visibility::Private { local });
         case.fields.splice(..0, local.then(|| Ty::leaf(Head::Name)));
-        let tables = &self.code.tables;
+        // Types of one layout, such as `string` and `int list`, are printed differently.
+        let exception = self.typed.exception(id);
+        let types = exception.arguments.iter().map(|ty| self.index.canonical_type(&env.ground(ty)));
+        let (look, tables) = ((exception.printed.as_str(), types.collect()), &self.code.tables);
         let namesake = (0..tables.exceptions.len() as u32).find(|&tag| {
-            let other = tables.exception(tag);
-            let alike = (&other.name, &other.fields) == (&case.name, &case.fields);
-            alike
+            self.looks.get(&tag) == Some(&look)
+                && tables.exception(tag).fields == case.fields
                 && tables.exceptions[tag as usize] == visibility
                 && !self.side.taken.contains(&tag)
         });
         let tag = namesake.unwrap_or_else(|| self.add_exception(case, visibility));
         self.side.taken.insert(tag);
+        self.looks.insert(tag, look);
         Ok(tag)
     }
 
@@ -70,6 +73,8 @@ impl<'a> Translator<'a> {
         }
         for argument in self.typed.exception(id).arguments.iter() {
             self.check_crossing(&env.ground(argument))?;
+            self.note_promises(argument, true);
+            self.note_promises(argument, false);
         }
         let case = self.exception_case(id, env)?;
         let tag = self.add_exception(case, Visibility::Public);

@@ -5,9 +5,11 @@ use crate::ocaml::boundary::Role;
 use crate::ocaml::middle::code::{Atom, Nature, Var};
 use crate::ocaml::middle::types::{Head, Ty};
 use crate::ocaml::reach::{
-    declared_types, instances, is_abstract, is_mutable, is_pliable, reached,
+    Contents, declared_types, instances, is_abstract, is_mutable, is_pliable, reached, signature,
 };
-use crate::ocaml::typed::{Definition, Label, Origin, Promise, Type, TypeId, Unsupported, VarId};
+use crate::ocaml::typed::{
+    self, Definition, Label, Origin, Promise, Type, TypeId, Unsupported, VarId,
+};
 use std::sync::Arc;
 
 /// A parameter of the claim.
@@ -42,6 +44,10 @@ impl Translator<'_> {
                 Definition::Unsupported(cause) => return self.unsupported(&cause.construct),
                 Definition::Abstract if self.manner.revealed => {
                     let shown = self.revelation(id, &arguments)?;
+                    // A part that the claim leaves out may print an exception that it finds there.
+                    let contents = Contents::of(self.typed, &shown);
+                    self.findings.printable |=
+                        contents.functions || contents.incomparable.is_some();
                     self.at(self.code.place, |this| this.check_crossing(&shown))?;
                 }
                 _ if (matches!(declaration.definition, Definition::Opaque)
@@ -105,6 +111,18 @@ impl Translator<'_> {
         self.findings.printable |= variable.name.starts_with("Printexc.")
             || reached(self.typed, [ground]).contains(&TypeId::EXN);
         if variable.origin == Origin::Foreign {
+            let of = |ty: &Type| Contents::of(self.typed, ty);
+            let unmodelled = |it: Contents| it.functions || it.incomparable.is_some();
+            if variable.name.starts_with("Hashtbl.") && types.iter().map(of).any(unmodelled) {
+                return self
+                    .unsupported("a hash of functions, exceptions or the library's containers");
+            }
+            // Another module may catch and print what a function of the unit raises.
+            let neighbour =
+                self.typed.files[variable.place.file.index()].role == typed::Role::Neighbour;
+            let (params, result) = signature(ground, usize::MAX);
+            let takes_code = params.into_iter().chain([result]).any(|ty| of(ty).functions);
+            self.findings.printable |= neighbour && takes_code;
             return self.unknown(Role::Unknown(variable.name.clone()), Some(var), ground);
         }
         let declared = variable.scheme.body.instantiate(&variable.scheme.parameters, &types);

@@ -50,7 +50,7 @@ pub struct Findings {
     /// What each public exception is, by tag.
     pub public: HashMap<u32, ExceptionId>,
     pub catches_all: bool,
-    /// Whether an unknown function is given exceptions, and so may print them.
+    /// Whether code outside the claim is given exceptions, or code that raises them, and so may print them.
     pub printable: bool,
     /// Whether an integer near `min_int` or `max_int` is written.
     pub extreme: bool,
@@ -107,6 +107,8 @@ pub struct Translator<'a> {
     declared: HashMap<TypeId, DataId>,
     abstracts: HashMap<Type, usize>,
     boxed: HashMap<TypeId, bool>,
+    /// The printed name and the types of the arguments of each private exception, by tag.
+    looks: HashMap<u32, (&'a str, Vec<Type>)>,
     /// In a whole program, the cell that holds the output so far, reversed.
     sink: Option<Atom>,
     /// The file of the innermost expression, even if that is the prelude's.
@@ -122,7 +124,7 @@ impl<'a> Translator<'a> {
         manner: Manner,
         place: Place,
     ) -> Self {
-        let (findings, side, layouts, declared, abstracts, boxed) = Default::default();
+        let (findings, side, layouts, declared, abstracts, boxed, looks) = Default::default();
         let (code, sink, steps, depth) = (Code::new(place), None, 0, 0);
         Self {
             typed,
@@ -135,6 +137,7 @@ impl<'a> Translator<'a> {
             declared,
             abstracts,
             boxed,
+            looks,
             sink,
             file: place.file,
             steps,

@@ -441,6 +441,7 @@ impl Typer<'_> {
         let id = ExceptionId(self.exceptions.len() as u32);
         self.exceptions.push(Exception {
             name: self.qualified(name),
+            printed: self.printed(name).unwrap_or_else(|| name.into()),
             place: Some(self.place(span)),
             arguments,
             declared,

@@ -384,7 +384,9 @@ impl Typer<'_> {
         let (items, types, exceptions) =
             (self.here.items.len(), self.here.types.len(), self.here.exceptions.len());
         let outer = std::mem::replace(&mut self.here.in_expression, true);
-        let read = self.prefixed(String::new(), |this| this.structure_item(item, &mut builder));
+        let read = self.prefixed(String::new(), |this| {
+            this.printing(None, |this| this.structure_item(item, &mut builder))
+        });
         self.here.in_expression = outer;
         read?;
         let declared =

@@ -339,9 +339,9 @@ impl Typer<'_> {
             };
         let variables: Vec<_> =
             std::mem::take(&mut self.variables).into_iter().map(finished).collect();
-        let finished = |super::Exception { name, place, arguments, declared }| {
+        let finished = |super::Exception { name, printed, place, arguments, declared }| {
             let arguments = arguments.iter().map(|ty| exporter.ty(*ty, declared, place)).collect();
-            Exception { name, place, arguments, declared }
+            Exception { name, printed, place, arguments, declared }
         };
         let exceptions = std::mem::take(&mut self.exceptions).into_iter().map(finished).collect();
         let mut library = std::mem::take(&mut self.library);

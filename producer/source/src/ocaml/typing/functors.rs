@@ -235,11 +235,11 @@ impl Typer<'_> {
             }
         }
         let result = match &functor.body {
-            FunctorBody::Defined(body, outer) => {
+            FunctorBody::Defined(body, outer, path) => {
                 let hidden = self.set_transparent(outer, false);
                 let around =
                     std::mem::replace(&mut self.here.parameters, [outer, &*parameters].concat());
-                let result = self.module_expr(body, &env);
+                let result = self.printing(path.clone(), |this| this.module_expr(body, &env));
                 self.here.parameters = around;
                 self.set_transparent(&hidden, true);
                 result

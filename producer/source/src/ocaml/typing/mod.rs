@@ -127,6 +127,7 @@ struct Variable {
 
 struct Exception {
     name: String,
+    printed: String,
     place: Option<Place>,
     arguments: Rc<[Ty]>,
     declared: bool,
@@ -140,6 +141,8 @@ struct Here {
     file: FileId,
     /// The path of the module at hand, with a dot after each name.
     prefix: String,
+    /// What the compiler puts before the names of exceptions, if the module at hand has a path.
+    printed: Option<String>,
     level: Level,
     /// The type variables that annotations have named in this definition, and their level.
     annotated: HashMap<Name, Ty>,
@@ -165,6 +168,7 @@ impl Here {
             root,
             file,
             prefix: prefix.into(),
+            printed: Some(String::new()),
             level: 0,
             annotated: HashMap::default(),
             annotation_level: 1,
@@ -282,6 +286,18 @@ impl<'a> Typer<'a> {
 
     fn inside<T>(&mut self, module: &str, read: impl FnOnce(&mut Self) -> T) -> T {
         self.prefixed(format!("{}{module}.", self.here.prefix), read)
+    }
+
+    /// Runs `read` with this path for the printed names of its exceptions.
+    fn printing<T>(&mut self, path: Option<String>, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.here.printed, path);
+        let result = read(self);
+        self.here.printed = outer;
+        result
+    }
+
+    fn printed(&self, name: &str) -> Option<String> {
+        self.here.printed.as_ref().filter(|_| name != "_").map(|path| format!("{path}.{name}"))
     }
 
     fn qualified(&self, name: &str) -> String {

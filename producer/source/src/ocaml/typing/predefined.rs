@@ -105,6 +105,7 @@ impl Typer<'_> {
             );
             self.exceptions.push(Exception {
                 name: name.into(),
+                printed: name.into(),
                 place: None,
                 arguments,
                 declared: false,

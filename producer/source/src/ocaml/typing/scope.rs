@@ -80,8 +80,9 @@ pub(super) struct Functor {
 }
 
 pub(super) enum FunctorBody {
-    /// With the types of the parameters of the functors around it, which it must not see through.
-    Defined(Rc<ModuleExpr>, Vec<TypeId>),
+    /// With the types of the parameters of the functors around it, which it must not see through,
+    /// and the path in the printed names of its exceptions.
+    Defined(Rc<ModuleExpr>, Vec<TypeId>, Option<String>),
     Declared(Rc<ModuleType>, Option<Implementation>),
 }
 

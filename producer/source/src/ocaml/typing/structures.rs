@@ -73,7 +73,9 @@ impl Typer<'_> {
                 self.extension(path, constructors, false, builder)?
             }
             I::Module(name, module) => {
-                let module = self.inside(name, |this| this.module_expr(module, &env))?;
+                let module = self.printing(self.printed(name), |this| {
+                    this.inside(name, |this| this.module_expr(module, &env))
+                })?;
                 if &**name != "_" {
                     self.define(builder, Space::Module, name, span, Entry::Module(module));
                 }
@@ -87,7 +89,7 @@ impl Typer<'_> {
             ),
             I::Open(module) => self.open(module, builder)?,
             I::Include(module) => {
-                let module = self.module_expr(module, &env)?;
+                let module = self.nameless(module, &env)?;
                 let included = self.members(&module, span)?;
                 let clashes: Vec<_> = (included.visible().into_iter())
                     .filter(|(_, member)| {
@@ -118,10 +120,15 @@ impl Typer<'_> {
     }
 
     pub(super) fn open(&mut self, module: &ModuleExpr, builder: &mut Builder) -> Typed<()> {
-        let opened = self.module_expr(module, &builder.env())?;
+        let opened = self.nameless(module, &builder.env())?;
         let scope = self.members(&opened, module.span)?;
         builder.show(Frame::Members(scope.clone(), 0..scope.len()));
         Ok(())
+    }
+
+    /// A module to which the compiler gives no path.
+    fn nameless(&mut self, module: &ModuleExpr, env: &Env) -> Typed<Module> {
+        self.printing(None, |this| this.module_expr(module, env))
     }
 
     pub(super) fn module_expr(&mut self, module: &ModuleExpr, env: &Env) -> Typed<Module> {
@@ -130,17 +137,17 @@ impl Typer<'_> {
             M::Path(path) => self.module(path, span, env),
             M::Structure(items) => self.structure(items, env).map(Module::Structure),
             M::Functor(parameter, body) => {
-                let body = FunctorBody::Defined(body.clone(), self.here.parameters.clone());
+                let named = self.here.printed.as_ref().zip(parameter.as_ref());
+                let path = named.map(|(path, (name, _))| format!("{path}({name})"));
+                let body = FunctorBody::Defined(body.clone(), self.here.parameters.clone(), path);
                 Ok(self.functor(self.close(parameter.clone(), env), body, module.tokens.clone()))
             }
             M::Apply(functor, argument) => {
                 // The argument runs first, which shows if the functor is itself the result of one.
-                let (start, first) = (self.here.items.len(), self.module_expr(functor, env)?);
+                let (start, first) = (self.here.items.len(), self.nameless(functor, env)?);
                 let middle = self.here.items.len();
-                let argument = argument
-                    .as_ref()
-                    .map(|argument| self.module_expr(argument, env))
-                    .transpose()?;
+                let argument =
+                    argument.as_ref().map(|argument| self.nameless(argument, env)).transpose()?;
                 self.here.items[start..].rotate_left(middle - start);
                 self.apply(&first, argument, span)
             }
