@@ -46,10 +46,10 @@ impl Index {
             shared_exceptions,
             generic_abstract,
         ) = Default::default();
-        let (start, obstacle) = (Place { file: typed.sides[0].file, span: Span::default() }, None);
+        let start = Place { file: typed.sides[0].file, span: Span::default() };
         let mut index = Self {
             start,
-            obstacle,
+            obstacle: typed.interface.obstacle.clone(),
             library,
             library_exceptions,
             canonical,

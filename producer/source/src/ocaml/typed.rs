@@ -469,6 +469,8 @@ pub struct Interface {
     pub functors: Vec<Functor>,
     /// The values that only the one side defines. Empty with an `.mli`.
     pub unmatched: [Vec<String>; 2],
+    /// A difference that a client may see without using any value.
+    pub obstacle: Option<Unsupported>,
 }
 
 #[derive(Clone, Debug)]

@@ -254,6 +254,21 @@ impl Typer<'_> {
         sharing: &mut Sharing,
     ) {
         let wanted = &pairs[0].wanted;
+        // No unit speaks for a constructor, yet a client can print its name, or find that two are one.
+        let [before, after] = pairs.map(|pair| match &pair.original {
+            Some(Entry::Spoiled(own)) => self.extensions.get(&own.variable),
+            _ => None,
+        });
+        if before != after {
+            let construct = format!(
+                "a change to the constructor `{}`, which has {}",
+                pairs[0].path, taint.cause.construct
+            );
+            sharing
+                .interface
+                .obstacle
+                .get_or_insert(Unsupported { construct, place: wanted.place });
+        }
         // A client may catch an exception by this name, which the other exports would take for private.
         if wanted.is_barrier()
             || pairs.iter().any(|pair| pair.original.as_ref().is_some_and(has_exception))

@@ -203,6 +203,8 @@ struct Typer<'a> {
     loaded: HashMap<(Role, Name), Option<Entry>>,
     /// The variables that stand for the library's modules.
     library_variables: HashMap<Name, VarId>,
+    /// The printed path and the text of each exception or extension that is not modelled, by its taint.
+    extensions: HashMap<VarId, (Option<String>, Vec<u8>)>,
     /// The library's values that OCaml 4.13 lacks. Whether one shadows a name depends on the version.
     later: HashSet<VarId>,
     tags: tags::TagTables,
@@ -229,6 +231,7 @@ impl<'a> Typer<'a> {
             library: Vec::new(),
             loaded: HashMap::default(),
             library_variables: HashMap::default(),
+            extensions: HashMap::default(),
             later: HashSet::default(),
             tags: tags::TagTables::default(),
             identities: 0,

@@ -249,6 +249,10 @@ impl Typer<'_> {
             })
         };
         let rest = taint(self, "_", item.span);
+        if matches!(item.kind, I::Exception(_) | I::Extension(..)) {
+            self.extensions
+                .insert(rest.variable, (self.here.printed.clone(), mentions.text.clone()));
+        }
         match names {
             None if matches!(item.kind, I::Open(_)) => builder.show(Frame::Barrier(rest)),
             None => builder.scope.bar(rest),
@@ -298,6 +302,8 @@ impl Typer<'_> {
         self.poison(&mentions.found, &taint.cause);
         let (place, variable) =
             (pair.wanted.place, self.stand_in(&pair.path, pair.wanted.place, Origin::Spoiled));
+        let extension = self.extensions.get(&taint.variable).cloned();
+        self.extensions.extend(extension.map(|it| (variable, it)));
         let cause = taint.cause.clone();
         let spoiled = Spoiled {
             cause: cause.clone(),
