@@ -60,6 +60,14 @@ impl Reason {
         Self::at(comparison, what.place, format!("Skolem does not model {}", what.construct))
     }
 
+    /// A message about the later side as a whole.
+    pub(crate) fn about_module(comparison: &Comparison, diagnostic: Diagnostic) -> Self {
+        let after = comparison.typed().files.iter().find(|file| file.role == Role::After);
+        let source =
+            after.map_or_else(|| comparison.source().clone().into(), |it| it.source.clone());
+        Self { source, diagnostic }
+    }
+
     /// `file:line:column: message`.
     pub(crate) fn brief(&self) -> String {
         self.diagnostic.brief(&self.source)
@@ -149,10 +157,7 @@ pub(crate) fn judge(
         }
     });
     let judged = judged.unwrap_or_else(|fault| {
-        let mut files = comparison.typed().files.iter();
-        let after = files.find(|file| file.role == Role::After).map(|file| file.source.clone());
-        let source = after.unwrap_or_else(|| Arc::new(comparison.source().clone()));
-        Finding::unknown(Reason { source, diagnostic: fault.at(Span::default()) }).into()
+        Finding::unknown(Reason::about_module(comparison, fault.at(Span::default()))).into()
     });
     Judged { time: start.elapsed(), ..judged }
 }

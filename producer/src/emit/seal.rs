@@ -7,12 +7,13 @@ use skolem_verify::kernel::{claims, meter};
 use skolem_verify::{Rejection, Statement, verify};
 use std::collections::BTreeSet;
 
-/// Measuring takes a second pass of the kernel. A certificate longer than this is spared it, and
-/// declares all the work that its length allows.
+/// Measuring takes a second pass of the kernel. A certificate that is longer than this, or takes more
+/// work than this, is spared the rest of it, and declares all the work that its length allows.
 const MEASURED_BYTES: usize = 256 << 10;
+const MEASURED_WORK: u64 = 1 << 18;
 
-/// The least work declared. Headroom lets a later verifier that meters more finely still accept.
-const LEAST_WORK: u64 = 1 << 20;
+/// What the others declare. Headroom lets a later verifier that meters more finely still accept.
+const LEAST_WORK: u64 = 4 * MEASURED_WORK;
 
 /// The verified bytes of a certificate, and what they state. `claims` is given back as it was.
 pub(super) fn seal(
@@ -21,12 +22,9 @@ pub(super) fn seal(
 ) -> Result<(Vec<u8>, Vec<Statement>), Rejection> {
     let (mut certificate, back) = compact(types, std::mem::take(claims));
     let length = certificate.encode().len();
-    let mut work = limits::work(length);
-    if length <= MEASURED_BYTES {
-        let (_, spent) = meter::metered(work, || claims::check_all(certificate.clone()));
-        work = work.min((4 * spent).next_power_of_two().max(LEAST_WORK));
-    }
-    certificate.work = work;
+    let check = || claims::check_all(certificate.clone());
+    let is_light = length <= MEASURED_BYTES && meter::metered(MEASURED_WORK, check).0.is_ok();
+    certificate.work = if is_light { LEAST_WORK } else { limits::work(length) };
     let bytes = certificate.encode();
     *claims = certificate.claims;
     claims.iter_mut().for_each(|claim| back.visitor().claim(claim));

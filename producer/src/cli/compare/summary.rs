@@ -4,12 +4,14 @@ use super::Opened;
 use crate::cli::Exit;
 use crate::cli::report::{self, Format, Status, assuming};
 use crate::cli::terminal::{Terminal, indent};
-use crate::compare::{Finding, Judged};
+use crate::compare::{Finding, Judged, Reason};
 use clap::builder::styling::AnsiColor;
 use serde_json::json;
-use skolem_source::diagnostic::escape;
+use skolem_source::change::Change;
+use skolem_source::diagnostic::{Diagnostic, escape};
 use skolem_source::ocaml::Unit;
 use skolem_source::ocaml::typed::BadInput;
+use skolem_source::source::Span;
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -75,11 +77,13 @@ impl<'a> Summary<'a> {
                 )));
             }
         }
-        if comparison.units().is_empty() && comparison.unmatched().iter().all(|it| !it.is_empty()) {
-            let message = "the two sides have no value in common".into();
-            self.terminal.note(&format!("note: {message}"));
-            let file = subject.path.to_string_lossy().into();
-            self.findings.push(report::Finding::new(file, Status::Unknown, message));
+        // Success would say that a change is harmless, with nothing judged.
+        let Change { before, after, .. } = &subject.change;
+        if comparison.units().is_empty() && before.bytes != after.bytes {
+            let message = "the two sides differ, but have no value in common to judge";
+            let reason =
+                Reason::about_module(comparison, Diagnostic::new(Span::default(), message));
+            self.whole_module(&subject.path, Finding::unknown(reason));
         }
     }
 

@@ -250,8 +250,13 @@ impl Typer<'_> {
         };
         let rest = taint(self, "_", item.span);
         if matches!(item.kind, I::Exception(_) | I::Extension(..)) {
-            self.extensions
-                .insert(rest.variable, (self.here.printed.clone(), mentions.text.clone()));
+            let mut text = mentions.text.clone();
+            // What a second name stands for may depend on anything else in the file.
+            let file = &self.files[self.here.file.index()].source.text;
+            if file.get(item.span.range()).is_none_or(|own| own.replace("+=", "").contains('=')) {
+                text.extend(file.bytes());
+            }
+            self.extensions.insert(rest.variable, (self.here.printed.clone(), text));
         }
         match names {
             None if matches!(item.kind, I::Open(_)) => builder.show(Frame::Barrier(rest)),
