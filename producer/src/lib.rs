@@ -41,11 +41,13 @@ mod facts;
 mod hints;
 mod modules;
 mod outcome;
+mod parting;
 mod refutation;
 pub mod render;
 mod simulation;
 mod stack;
 pub mod terms;
+mod text;
 mod theorems;
 mod unknown;
 

@@ -8,7 +8,7 @@ use super::game::Game;
 use super::outline::{Exit, Outline, callback_name};
 use super::replay::Transcript;
 use super::script::{Datum, Label, Move};
-use super::text::{DIVERGE, constructor, indicator, integer, is_refutable, tuple};
+use crate::text::{DIVERGE, constructor, indicator, integer, is_refutable, tuple};
 use dashu_int::IBig;
 use skolem_spec::{Type, TypeId};
 use std::collections::{BTreeMap, BTreeSet};

@@ -3,9 +3,10 @@
 use super::compare::Difference;
 use super::game::Game;
 use super::replay::Transcript;
-use super::{Counterexample, Pair, client, loops, parting};
+use super::{Counterexample, Pair, client, loops};
 use crate::deadline::Deadline;
 use crate::effects;
+use crate::parting;
 use crate::simulation::{self, Problem};
 use dashu_int::IBig;
 use skolem_source::elaborate::closed_signature;

@@ -20,7 +20,6 @@ mod narrowing;
 mod ocaml;
 mod outline;
 mod pair;
-pub(crate) mod parting;
 mod random;
 mod replay;
 mod rng;
@@ -29,11 +28,12 @@ mod search;
 mod spy;
 mod stock;
 mod symbolic;
-mod text;
+
 mod trials;
 
 use crate::deadline::Deadline;
 use crate::outcome::Client;
+use crate::parting;
 use dashu_int::IBig;
 use pair::Pair;
 use skolem_source::elaborate::Scope;

@@ -5,7 +5,7 @@
 //! makes what it writes and returns from that. The search picks the template's constants, and the
 //! client reads and writes the cells like any others that it shares.
 
-use super::text::{DIVERGE, constructor, indicator, tuple};
+use crate::text::{DIVERGE, constructor, indicator, tuple};
 use skolem_spec::{Action, Effect, Region, Signature, Type, TypeId};
 use skolem_verify::kernel::meter::spend;
 use skolem_verify::kernel::types::{Types, allows};

@@ -5,7 +5,7 @@ use super::outline::{self, Code, Item, Outline, Part, Tree, side_name};
 use super::simulation::instantiation;
 use super::stated::{Stated, faithful};
 use super::{declarations, ocaml, program, rewrites, simulation};
-use crate::refutation::parting;
+use crate::parting;
 use skolem_spec::{
     Certificate, Claim, Equation, FamilyId, Judgement, Op, Program, Refutation, Side, Signature,
     Simulation, Typed,

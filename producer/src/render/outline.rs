@@ -1,6 +1,6 @@
 //! What there is to read in a certificate, before it is laid out.
 
-pub(super) use crate::refutation::parting::Parting;
+pub(super) use crate::parting::Parting;
 use skolem_spec::{Diagram, Side};
 use skolem_verify::{Digest, Kind};
 

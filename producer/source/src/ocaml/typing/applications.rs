@@ -288,6 +288,19 @@ impl Typer<'_> {
             returned,
             env,
         )?;
+        // The compiler joins such a `fun` to the continuation, and then does not delay its defaults.
+        let mut joined = &cases[..];
+        while let [only] = joined
+            && let Some(ExprKind::Function(inner)) = only.body.as_ref().map(|body| &body.kind)
+        {
+            if inner.default.is_some() {
+                return self.unsupported(
+                    body.span,
+                    "a default in a `fun` that is the body of a binding operator",
+                );
+            }
+            joined = &inner.cases;
+        }
         let function =
             ExprKind::Function(Box::new(Function { label: Label::None, default: None, cases }));
         Ok((

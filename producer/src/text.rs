@@ -4,14 +4,14 @@ use dashu_int::IBig;
 use skolem_spec::{Type, TypeId};
 use skolem_verify::kernel::types::Types;
 
-pub(super) const DIVERGE: &str = "diverge ()";
+pub(crate) const DIVERGE: &str = "diverge ()";
 
-pub(super) fn integer(n: &IBig) -> String {
+pub(crate) fn integer(n: &IBig) -> String {
     if *n < IBig::ZERO { format!("({n})") } else { n.to_string() }
 }
 
 /// `()`, the only part, or a tuple.
-pub(super) fn tuple(parts: &[String]) -> String {
+pub(crate) fn tuple(parts: &[String]) -> String {
     match parts {
         [only] => only.clone(),
         _ => format!("({})", parts.join(", ")),
@@ -19,7 +19,7 @@ pub(super) fn tuple(parts: &[String]) -> String {
 }
 
 /// A constructor with its fields, as an expression or a pattern.
-pub(super) fn constructor(types: &Types, ty: TypeId, tag: u32, fields: &[String]) -> String {
+pub(crate) fn constructor(types: &Types, ty: TypeId, tag: u32, fields: &[String]) -> String {
     let name = match (types.get(ty), fields) {
         (Ok(Type::List(_)), [head, tail]) => {
             return match tail.strip_prefix('[') {
@@ -40,7 +40,7 @@ pub(super) fn constructor(types: &Types, ty: TypeId, tag: u32, fields: &[String]
 }
 
 /// Whether a pattern for this constructor can fail to match.
-pub(super) fn is_refutable(types: &Types, ty: TypeId) -> bool {
+pub(crate) fn is_refutable(types: &Types, ty: TypeId) -> bool {
     match types.get(ty) {
         Ok(Type::Tuple(_)) => false,
         Ok(Type::Variant(id, ..)) => types.variants[id.index()].constructors.len() > 1,
@@ -49,6 +49,6 @@ pub(super) fn is_refutable(types: &Types, ty: TypeId) -> bool {
 }
 
 /// 1 or 0.
-pub(super) fn indicator(condition: &str) -> String {
+pub(crate) fn indicator(condition: &str) -> String {
     format!("(if {condition} then 1 else 0)")
 }

@@ -9,7 +9,7 @@ mod runs;
 
 pub(crate) use runs::enclose_holes;
 
-use super::text::{constructor, integer};
+use crate::text::{constructor, integer};
 use runs::{Event, Run};
 use skolem_spec::{Action, Program, Side, Signature, Type, TypeId, limits};
 use skolem_verify::Fault;
