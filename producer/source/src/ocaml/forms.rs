@@ -181,17 +181,22 @@ pub fn runs(typed: &Comparison, item: &Item) -> bool {
     }
 }
 
-/// Whether a tuple with effects is written at one of its ends.
+/// Whether a tuple is written at one of its ends, and it shows when its parts are matched: they have
+/// effects, or a handler around them would catch the failure.
 pub fn may_end_in_tuple(typed: &Comparison, expr: &Expr) -> bool {
-    let ends = |expr: &Expr| may_end_in_tuple(typed, expr);
+    ends_in_tuple(typed, expr, false)
+}
+
+fn ends_in_tuple(typed: &Comparison, expr: &Expr, handled: bool) -> bool {
+    let ends = |expr: &Expr| ends_in_tuple(typed, expr, handled);
     let any = |cases: &[Case]| cases.iter().any(|case| case.body.as_ref().is_some_and(ends));
     match &expr.kind {
-        ExprKind::Tuple(_) => !is_value(typed, expr),
+        ExprKind::Tuple(_) => handled || !is_value(typed, expr),
         ExprKind::Let(_, body) => ends(body),
         ExprKind::Sequence(steps) => steps.last().is_some_and(ends),
         ExprKind::If(_, yes, no) => ends(yes) || ends(no),
         ExprKind::Match(_, cases, handlers) => any(cases) || any(handlers),
-        ExprKind::Try(body, handlers) => ends(body) || any(handlers),
+        ExprKind::Try(body, handlers) => ends_in_tuple(typed, body, true) || any(handlers),
         _ => false,
     }
 }
